@@ -1,0 +1,67 @@
+import js from "@eslint/js"
+import { defineConfig } from "eslint/config"
+import ts from "typescript-eslint"
+
+/** What each package may import from the others. */
+const allowedImports = {
+  files: [],
+  channels: ["files"],
+  tables: [],
+  datasets: ["channels", "tables"],
+  s3: ["channels"],
+  postgres: ["tables"],
+  testing: ["files", "channels", "tables"]
+}
+
+const columnarLibraries = ["apache-arrow", "arrow-js-ffi", "hyparquet", "parquet-wasm"]
+const lightPackages = ["files", "channels", "s3"]
+
+const importDirection = Object.entries(allowedImports).map(([name, allowed]) => ({
+  files: [`packages/${name}/src/**`],
+  rules: {
+    "no-restricted-imports": [
+      "error",
+      {
+        patterns: [
+          {
+            regex: `^(millrace($|/)|@millrace/(?!(${allowed.join("|")})$))`,
+            message: `${name} may import only: ${allowed.join(", ") || "no other package"}.`
+          },
+          { regex: "^\\.\\./.*/src/", message: "Import another package by its name." },
+          { regex: "^(effect|@effect/[\\w-]+)$", message: "Import single modules, which load faster." },
+          ...(lightPackages.includes(name)
+            ? [{ group: columnarLibraries, message: `${name} loads neither Arrow nor WebAssembly.` }]
+            : [])
+        ]
+      }
+    ]
+  }
+}))
+
+export default defineConfig(
+  { ignores: ["dist", "coverage", "**/.cache"] },
+  js.configs.recommended,
+  ts.configs.strict,
+  {
+    rules: {
+      eqeqeq: "error",
+      "@typescript-eslint/consistent-type-imports": "error",
+      "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_", varsIgnorePattern: "^_" }],
+      // Effect's types take `void` as an argument, as in Deferred.make<void>().
+      "@typescript-eslint/no-invalid-void-type": "off"
+    }
+  },
+  {
+    files: ["packages/*/src/**/*.ts"],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      "@typescript-eslint/explicit-module-boundary-types": "error",
+      "@typescript-eslint/no-floating-promises": "error",
+      "@typescript-eslint/no-unsafe-argument": "error",
+      "@typescript-eslint/no-unsafe-call": "error",
+      "@typescript-eslint/no-unsafe-member-access": "error",
+      "@typescript-eslint/no-unsafe-return": "error"
+    }
+  },
+  importDirection
+)

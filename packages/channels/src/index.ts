@@ -1,0 +1,2 @@
+export { ChannelError } from "@millrace/files"
+export * as SeekableChannelsProvider from "./SeekableChannelsProvider.js"

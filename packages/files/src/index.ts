@@ -1,0 +1,1 @@
+export { ChannelError } from "./ChannelError.js"

@@ -1,0 +1,2 @@
+export { TableDataException } from "./TableDataException.js"
+export * as TableDataServiceBackend from "./TableDataServiceBackend.js"
