@@ -1,0 +1,62 @@
+import type { TableDataException } from "@millrace/tables"
+import * as Effect from "effect/Effect"
+import type { Source } from "./Format.js"
+
+/** How much is read from one end of a file in the hope that its metadata is inside. */
+export const probeBytes: number = 64 * 1024
+
+export const noBytes: Uint8Array = new Uint8Array(0)
+
+export const viewOf = (bytes: Uint8Array): DataView =>
+  new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength)
+
+/** One character a byte: for magic numbers and cache keys. */
+export const latin1 = (bytes: Uint8Array): string =>
+  Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString("latin1")
+
+/** An element that the caller's own arithmetic says is there. */
+export const at = <A>(items: ArrayLike<A>, index: number): A => {
+  const item = items[index]
+  if (item === undefined) throw new RangeError(`entry ${index} of ${items.length} is missing`)
+  return item
+}
+
+export const sumOf = <A>(items: ReadonlyArray<A>, amount: (item: A) => number): number =>
+  items.reduce((sum, item) => sum + amount(item), 0)
+
+/** Bytes of a file that are already in memory. */
+export interface Window {
+  readonly offset: number
+  readonly bytes: Uint8Array
+}
+
+export const readWindow = (
+  source: Source,
+  offset: number,
+  length: number
+): Effect.Effect<Window, TableDataException> =>
+  Effect.map(source.read([{ offset, length }]), (ranges) => ({ offset, bytes: at(ranges, 0) }))
+
+export const readHead = (source: Source): Effect.Effect<Window, TableDataException> =>
+  readWindow(source, 0, Math.min(source.size, probeBytes))
+
+export const readTail = (source: Source): Effect.Effect<Window, TableDataException> =>
+  readWindow(source, Math.max(0, source.size - probeBytes), Math.min(source.size, probeBytes))
+
+/** The given range of the file, if the window holds all of it. */
+export const within = (window: Window, offset: number, length: number): Uint8Array | undefined => {
+  const start = offset - window.offset
+  return start >= 0 && start + length <= window.bytes.length
+    ? window.bytes.subarray(start, start + length)
+    : undefined
+}
+
+/** The same source, except that what lies inside `window` is not read again. */
+export const remembering = (source: Source, window: Window): Source => ({
+  uri: source.uri,
+  size: source.size,
+  read: (ranges) => {
+    const known = ranges.map(({ offset, length }) => within(window, offset, length))
+    return known.every((bytes) => bytes !== undefined) ? Effect.succeed(known) : source.read(ranges)
+  }
+})

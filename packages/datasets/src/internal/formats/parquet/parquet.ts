@@ -1,0 +1,73 @@
+import { Schema } from "apache-arrow"
+import * as Effect from "effect/Effect"
+import type { Limits } from "../../limits.js"
+import { latin1, readTail, readWindow, remembering, sumOf, viewOf } from "../bytes.js"
+import type { FileLayout, Format } from "../Format.js"
+import { attempt, checkLimit, corrupt, incomplete } from "../FormatError.js"
+import { pick } from "../schemas.js"
+import { encrypted, parseFooter, type RowGroup } from "./footer.js"
+import { rowGroupSegment } from "./rowGroup.js"
+import { type ParquetSchema, schemaOf } from "./schema.js"
+
+const magicBytes = 4
+/** The footer's length, then the magic number. */
+const trailerBytes = 8
+
+const footerLength = (tail: Uint8Array, size: number, limits: Limits): number => {
+  const magic = latin1(tail.subarray(-magicBytes))
+  if (magic === "PARE") throw encrypted()
+  if (magic !== "PAR1" || size < magicBytes + trailerBytes) throw incomplete("the Parquet file has no footer")
+  const length = viewOf(tail).getUint32(tail.length - trailerBytes, true)
+  if (length > size - magicBytes - trailerBytes) throw corrupt("the footer's length is more than the file's")
+  checkLimit(limits, "maxFooterBytes", length, "the size of the footer")
+  return length
+}
+
+const checkRowGroup = (group: RowGroup, schema: ParquetSchema, dataEnd: number): void => {
+  if (group.chunks.length !== schema.leafCount) {
+    throw corrupt(`a row group has ${group.chunks.length} columns, and the schema ${schema.leafCount}`)
+  }
+  for (const { offset, length, values } of group.chunks) {
+    if (group.rows === 0 ? values > 0 : values < group.rows) {
+      throw corrupt(`a row group of ${group.rows} rows has a column of ${values} values`)
+    }
+    if (group.rows > 0 && (offset < magicBytes || offset + length > dataEnd)) {
+      throw corrupt("a column chunk lies outside the file's data")
+    }
+  }
+}
+
+/** Apart from the parsing, so that the closure holds no bytes of the file. */
+const makeLayout = (schema: ParquetSchema, groups: ReadonlyArray<RowGroup>, limits: Limits): FileLayout => ({
+  schema: schema.arrow,
+  rows: sumOf(groups, (group) => group.rows),
+  weight: 400 + groups.length * (200 + 72 * schema.leafCount),
+  segments: (source, names) => {
+    const columns = pick(schema.columns, names)
+    const projection = { source, limits, columns, schema: new Schema(columns.map((column) => column.field)) }
+    let end = 0
+    return groups.map((group) => rowGroupSegment(projection, group, (end += group.rows) - group.rows))
+  }
+})
+
+const parseLayout = (bytes: Uint8Array, dataEnd: number, limits: Limits): FileLayout => {
+  const footer = parseFooter(bytes)
+  const schema = schemaOf(footer, limits)
+  for (const group of footer.rowGroups) checkRowGroup(group, schema, dataEnd)
+  const filled = footer.rowGroups.filter((group) => group.rows > 0)
+  return makeLayout(schema, filled, limits)
+}
+
+export const parquet: Format = {
+  name: "Parquet",
+  grows: false,
+  inspect: (source, limits) =>
+    Effect.gen(function* () {
+      const tail = yield* readTail(source)
+      const length = yield* attempt(source.uri, "inspect", () =>
+        footerLength(tail.bytes, source.size, limits)
+      )
+      const footer = yield* readWindow(remembering(source, tail), source.size - trailerBytes - length, length)
+      return yield* attempt(source.uri, "inspect", () => parseLayout(footer.bytes, footer.offset, limits))
+    })
+}

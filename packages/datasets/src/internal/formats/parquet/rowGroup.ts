@@ -1,0 +1,139 @@
+import type { TableDataException, TableDataServiceBackend } from "@millrace/tables"
+import { type Data, DataType, type RecordBatch, type Schema } from "apache-arrow"
+import * as Effect from "effect/Effect"
+import type { Limits } from "../../limits.js"
+import { at, sumOf } from "../bytes.js"
+import type { Source } from "../Format.js"
+import { attempt, checkLimit, corrupt, inColumn, unsupported } from "../FormatError.js"
+import { childrenOf, makeBatch } from "../schemas.js"
+import { inTurns } from "../turns.js"
+import { decodeFile } from "./decoder.js"
+import { envelope, type Pages } from "./envelope.js"
+import type { Chunk, RowGroup } from "./footer.js"
+import { checkPages } from "./pages.js"
+import type { Column } from "./schema.js"
+
+/** The wanted columns of one file. */
+export interface Projection {
+  readonly source: Source
+  readonly limits: Limits
+  readonly schema: Schema
+  readonly columns: ReadonlyArray<Column>
+}
+
+/** A column of one row group, read and checked but not yet decoded. */
+interface Fetched {
+  readonly column: Column
+  readonly chunks: ReadonlyArray<Pages>
+  readonly bytes: number
+}
+
+const lzoCodec = 3
+
+/** Bytes that each value of each leaf takes in Arrow, however tightly it was encoded. */
+const leafWidths = (type: DataType): Array<number> => {
+  const children = childrenOf(type)
+  if (children.length > 0) return children.flatMap((child) => leafWidths(child.type))
+  if (DataType.isFixedSizeBinary(type)) return [type.byteWidth]
+  if (DataType.isDecimal(type)) return [type.bitWidth / 8]
+  if (DataType.isUtf8(type) || DataType.isBinary(type)) return [4]
+  return [DataType.isNull(type) ? 1 : (type.ArrayType as { BYTES_PER_ELEMENT: number }).BYTES_PER_ELEMENT]
+}
+
+const chunksOf = (group: RowGroup, column: Column): ReadonlyArray<Chunk> =>
+  group.chunks.slice(column.firstLeaf, column.firstLeaf + column.leaves.length)
+
+const decodedBytes = (
+  column: Column,
+  chunks: ReadonlyArray<Pick<Chunk, "values" | "uncompressedBytes">>
+): number => {
+  const widths = leafWidths(column.decoded.type)
+  return chunks.reduce(
+    (sum, chunk, leaf) => sum + Math.max(chunk.uncompressedBytes, chunk.values * at(widths, leaf)),
+    0
+  )
+}
+
+const checkColumn = (group: RowGroup, column: Column, ranges: ReadonlyArray<Uint8Array>): Fetched => {
+  const chunks = chunksOf(group, column).map(({ codec, values }, index) => {
+    if (codec === lzoCodec) throw unsupported("the column is compressed with LZO, which is not supported")
+    const { physical, repeated } = at(column.leaves, index)
+    const bytes = at(ranges, index)
+    const pages = checkPages(bytes)
+    if (pages.values !== values || (repeated ? values < group.rows : values !== group.rows)) {
+      throw corrupt(
+        `the pages hold ${pages.values} values; the footer counts ${values} in ${group.rows} rows`
+      )
+    }
+    return { ...pages, bytes, physical, codec }
+  })
+  return { column, chunks, bytes: decodedBytes(column, chunks) }
+}
+
+const checkColumns = (
+  { columns, limits }: Projection,
+  group: RowGroup,
+  ranges: ReadonlyArray<Uint8Array>
+): ReadonlyArray<Fetched> => {
+  let next = 0
+  const fetched = columns.map((column) =>
+    inColumn(column.field.name, () =>
+      checkColumn(group, column, ranges.slice(next, (next += column.leaves.length)))
+    )
+  )
+  const bytes = sumOf(fetched, (column) => column.bytes)
+  checkLimit(limits, "maxRowGroupBytes", bytes, "the decoded size of a row group")
+  return fetched
+}
+
+const decodeTogether = (fetched: ReadonlyArray<Fetched>, rows: number): Array<Data> => {
+  const columns = fetched.map(({ column }) => column)
+  const chunks = fetched.flatMap((column) => column.chunks)
+  const fields = columns.map((column) => column.decoded)
+  return decodeFile(envelope(columns, rows, chunks), rows, fields).map((data, index) =>
+    at(columns, index).restore(data)
+  )
+}
+
+const decodeColumns = (fetched: ReadonlyArray<Fetched>, rows: number): Array<Data> => {
+  if (fetched.length > 1) {
+    try {
+      return decodeTogether(fetched, rows)
+    } catch {
+      // The decoder does not say which column it failed on. Taking them one by one does.
+    }
+  }
+  return fetched.flatMap((one) => inColumn(one.column.field.name, () => decodeTogether([one], rows)))
+}
+
+const decode = (
+  projection: Projection,
+  group: RowGroup,
+  ranges: ReadonlyArray<Uint8Array>
+): Effect.Effect<RecordBatch, TableDataException> => {
+  const { uri } = projection.source
+  return attempt(uri, "read", () => checkColumns(projection, group, ranges)).pipe(
+    Effect.flatMap((fetched) =>
+      inTurns(fetched, (some) => attempt(uri, "read", () => decodeColumns(some, group.rows)))
+    ),
+    Effect.map((children) => makeBatch(projection.schema, group.rows, children))
+  )
+}
+
+export const rowGroupSegment = (
+  projection: Projection,
+  group: RowGroup,
+  offset: number
+): TableDataServiceBackend.Segment<TableDataException> => {
+  const { source, limits, columns } = projection
+  const chunks = columns.flatMap((column) => chunksOf(group, column))
+  const stored = sumOf(chunks, (chunk) => chunk.length)
+  const decoded = sumOf(columns, (column) => decodedBytes(column, chunksOf(group, column)))
+  const fetch = attempt(source.uri, "read", () =>
+    checkLimit(limits, "maxRowGroupBytes", Math.max(stored, decoded), "the decoded size of a row group")
+  ).pipe(
+    Effect.flatMap(() => source.read(chunks)),
+    Effect.map((ranges) => decode(projection, group, ranges))
+  )
+  return { offset, rows: group.rows, bytes: stored + decoded, fetch }
+}
