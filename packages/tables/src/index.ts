@@ -1,2 +1,5 @@
 export { TableDataException } from "./TableDataException.js"
 export * as TableDataServiceBackend from "./TableDataServiceBackend.js"
+export * as Columns from "./Columns.js"
+export * as PartitionValue from "./PartitionValue.js"
+export * as RowSchema from "./RowSchema.js"

@@ -1,0 +1,85 @@
+/** What the types that can be converted into one another have in common. */
+import {
+  DataType,
+  type Date_,
+  DateUnit,
+  type Decimal,
+  type Dictionary,
+  type Duration,
+  type Field,
+  type FixedSizeList,
+  type Float,
+  type Int,
+  type LargeList,
+  type List,
+  type Time,
+  type Timestamp
+} from "apache-arrow"
+
+export type Fields = ReadonlyArray<Field<DataType>>
+export type AnyList = List<DataType> | LargeList<DataType> | FixedSizeList<DataType>
+export type Temporal = Date_ | Time | Timestamp | Duration
+
+export const isText = (type: DataType): boolean =>
+  DataType.isUtf8(type) || DataType.isLargeUtf8(type) || DataType.isUtf8View(type)
+
+export const isBinary = (type: DataType): boolean =>
+  DataType.isBinary(type) ||
+  DataType.isLargeBinary(type) ||
+  DataType.isBinaryView(type) ||
+  DataType.isFixedSizeBinary(type)
+
+export const isAnyList = (type: DataType): type is AnyList =>
+  DataType.isList(type) || DataType.isLargeList(type) || DataType.isFixedSizeList(type)
+
+/** Whether its offsets have 64 bits. */
+export const isLarge = (type: DataType): boolean =>
+  DataType.isLargeUtf8(type) || DataType.isLargeBinary(type) || DataType.isLargeList(type)
+
+export const isExactNumber = (type: DataType): type is Int | Decimal =>
+  DataType.isInt(type) || DataType.isDecimal(type)
+
+export const isTemporal = (type: DataType): type is Temporal =>
+  [DataType.isDate, DataType.isTime, DataType.isTimestamp, DataType.isDuration].some((is) => is(type))
+
+/** A timestamp with a zone is an instant and one without is a wall clock, so neither stands for the other. */
+export const meanTheSameTime = (a: Temporal, b: Temporal): boolean =>
+  a.typeId === b.typeId &&
+  (!DataType.isTimestamp(a) || !DataType.isTimestamp(b) || !a.timezone === !b.timezone)
+
+/** How many steps of the stored integer make a day. */
+export const ticksPerDay = (type: Temporal): bigint => {
+  if (!DataType.isDate(type)) return 86_400n * 1000n ** BigInt(type.unit)
+  return type.unit === DateUnit.DAY ? 1n : 86_400_000n
+}
+
+/** The bits of an integer, apart from its sign. */
+export const magnitudeBits = (type: Int): number => type.bitWidth - (type.isSigned ? 1 : 0)
+
+export const holdsInteger = (wide: Int | Float, type: Int): boolean =>
+  DataType.isInt(wide)
+    ? (wide.isSigned || !type.isSigned) && magnitudeBits(wide) >= magnitudeBits(type)
+    : ([11, 24, 53][wide.precision] ?? 0) >= magnitudeBits(type)
+
+/** The most decimal digits that a value has before the point. */
+export const wholeDigits = (type: Int | Decimal): number =>
+  DataType.isInt(type) ? String(2n ** BigInt(magnitudeBits(type))).length : type.precision - type.scale
+
+export const scaleOf = (type: Int | Decimal): number => (DataType.isInt(type) ? 0 : type.scale)
+
+export const entryType = (type: Dictionary<DataType>): DataType => type.dictionary
+
+export const withoutDictionary = (type: DataType): DataType =>
+  DataType.isDictionary(type) ? withoutDictionary(entryType(type)) : type
+
+/** The children of a list, a struct, a union or a map's entries; for a map, its key and its value. */
+export const childFields = (type: DataType): Fields => {
+  if (DataType.isMap(type)) return childFields(type.childType)
+  // apache-arrow leaves `children` null on types without any, whatever its typings say.
+  return type.children ?? []
+}
+
+export const repeatedName = (fields: Fields): string | undefined => {
+  const names = new Set<string>()
+  return fields.find(({ name }) => names.size === names.add(name).size)?.name
+}

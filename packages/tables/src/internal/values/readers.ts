@@ -1,0 +1,201 @@
+/** Turns columns of any type into plain values, in the forms that a schema takes. */
+import {
+  type Data,
+  DataType,
+  type Dictionary,
+  type Field,
+  type Map_,
+  type Union,
+  UnionMode,
+  type Vector
+} from "apache-arrow"
+import * as AST from "effect/SchemaAST"
+import { inspect } from "node:util"
+import {
+  at,
+  type Cell,
+  type Elements,
+  mapReader,
+  offsetsOf,
+  type Reader,
+  Unfit,
+  unfit,
+  withNulls
+} from "./cells.js"
+import { scalarReader } from "./scalarReaders.js"
+import * as Wanted from "./Wanted.js"
+
+type Fields = ReadonlyArray<Field<DataType>>
+
+const reader = (type: DataType, wanted: Wanted.Wanted): Reader => {
+  if (DataType.isUnion(type)) return unionReader(type, wanted)
+  if (DataType.isDictionary(type)) return withNulls(dictionaryReader(type, wanted))
+  if (DataType.isStruct(type)) return withNulls(structReader(type.children, wanted))
+  if (DataType.isMap(type)) return withNulls(mapColumnReader(type, wanted))
+  if (DataType.isList(type) || DataType.isLargeList(type) || DataType.isFixedSizeList(type)) {
+    const element: DataType = type.valueType
+    return withNulls(listReader(reader(element, Wanted.elements(wanted))))
+  }
+  return withNulls(scalarReader(type, wanted))
+}
+
+/** Assigning to `__proto__` would set the prototype instead. */
+export const setOwn = (target: Record<string, unknown>, key: string, value: unknown): void => {
+  if (key !== "__proto__") target[key] = value
+  else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true })
+}
+
+/** Reads the fields that are wanted, and no others. A row is a struct of its columns. */
+export const structReader = (fields: Fields, wanted: Wanted.Wanted): Reader<Record<string, unknown>> => {
+  const takesAll = Wanted.structs(wanted).length === 0
+  const plans = fields.flatMap(({ name, type }, position) => {
+    const ofField = takesAll ? Wanted.anything : Wanted.properties(wanted, name)
+    if (ofField.length === 0) return []
+    const omitsNull = Wanted.isOptional(wanted, name) && !Wanted.takesNull(ofField)
+    return [{ name, position, omitsNull, read: reader(type, ofField) }]
+  })
+  if (new Set(plans.map(({ name }) => name)).size < plans.length) {
+    return () => () => unfit("An object cannot hold two fields of one name")
+  }
+  return (data) => {
+    const bound = plans.map(({ name, omitsNull, position, read }) => {
+      try {
+        return { name, omitsNull, cell: read(at(data.children, position)) }
+      } catch (error) {
+        throw within(name, error)
+      }
+    })
+    return (index) => {
+      const struct: Record<string, unknown> = {}
+      for (const { cell, name, omitsNull } of bound) {
+        try {
+          const value = cell(index)
+          if (value !== null || !omitsNull) setOwn(struct, name, value)
+        } catch (error) {
+          throw within(name, error)
+        }
+      }
+      return struct
+    }
+  }
+}
+
+/** Anything else that a reader throws comes from buffers that do not match their type. */
+const within = (name: string, error: unknown): Unfit => {
+  const failure =
+    error instanceof Unfit ? error : new Unfit("The column's buffers are malformed", { cause: error })
+  failure.path.unshift(name)
+  return failure
+}
+
+const listReader =
+  <A>(readElement: Reader<A>): Reader<Array<A>> =>
+  (data) => {
+    const offsets = offsetsOf(data)
+    const [first, last] = [offsets(0), offsets(data.length)]
+    const child = at(data.children, 0)
+    // A sliced list keeps its whole child, and preparing all of that for each slice would be quadratic.
+    const element = readElement(child.slice(first, last - first))
+    const limit = Math.min(last, child.length)
+    return (index) => {
+      const [start, end] = [offsets(index), offsets(index + 1)]
+      if (start < first || start > end || end > limit) unfit("The list lies outside the column's buffers")
+      const list: Array<A> = []
+      for (let position = start; position < end; position++) list.push(element(position - first))
+      return list
+    }
+  }
+
+type Entry = [key: unknown, value: unknown]
+
+const entriesReader = (
+  type: Map_<DataType, DataType>,
+  ofKey: Wanted.Wanted,
+  ofValue: Wanted.Wanted
+): Reader<Array<Entry>> => {
+  const [readKey, readValue] = [reader(type.keyType, ofKey), reader(type.valueType, ofValue)]
+  return listReader(({ children }) => {
+    const [key, value] = [readKey(at(children, 0)), readValue(at(children, 1))]
+    return (index): Entry => [key(index), value(index)]
+  })
+}
+
+/** A `Map`, unless the schema takes only an array of pairs or a record. */
+const mapColumnReader = (type: Map_<DataType, DataType>, wanted: Wanted.Wanted): Reader => {
+  const maps = Wanted.declarationsTaking(wanted, new Map())
+  if (maps.length === 0 && !Wanted.takesAnything(wanted)) {
+    if (wanted.some(AST.isTupleType)) {
+      const ofEntry = Wanted.elements(wanted)
+      return entriesReader(type, Wanted.elements(ofEntry, 0), Wanted.elements(ofEntry, 1))
+    }
+    if (wanted.some(AST.isTypeLiteral)) {
+      return mapReader(entriesReader(type, [AST.stringKeyword], Wanted.properties(wanted)), toRecord)
+    }
+  }
+  const parameter = (position: number): Wanted.Wanted =>
+    Wanted.of(maps.flatMap(({ typeParameters }) => typeParameters.slice(position, position + 1)))
+  return mapReader(entriesReader(type, parameter(0), parameter(1)), toMap)
+}
+
+const repeatedKey = (key: unknown): never =>
+  unfit(`The key ${inspect(key)} occurs twice; read the map as an array of pairs`)
+
+const toMap = (entries: ReadonlyArray<Entry>): Map<unknown, unknown> => {
+  const map = new Map<unknown, unknown>()
+  for (const [key, value] of entries) map.set(map.has(key) ? repeatedKey(key) : key, value)
+  return map
+}
+
+const toRecord = (entries: ReadonlyArray<Entry>): Record<string, unknown> => {
+  const record: Record<string, unknown> = {}
+  for (const [key, value] of entries) {
+    if (typeof key === "object") unfit("Only text, numbers and booleans can be the keys of a record")
+    const name = String(key)
+    setOwn(record, Object.hasOwn(record, name) ? repeatedKey(key) : name, value)
+  }
+  return record
+}
+
+const dictionaryReader = (type: Dictionary<DataType>, wanted: Wanted.Wanted): Reader => {
+  const readEntry = reader(type.dictionary, wanted)
+  // Many batches and slices share one dictionary.
+  const lookups = new WeakMap<Vector, Cell>()
+  return (data) => {
+    const dictionary: Vector<DataType> = data.dictionary ?? unfit("The column has no dictionary")
+    const lookup = lookups.get(dictionary) ?? dictionaryLookup(dictionary.data, readEntry)
+    lookups.set(dictionary, lookup)
+    const keys: Elements<number | bigint> = data.values
+    return (index) => lookup(Number(at(keys, index)))
+  }
+}
+
+/** A dictionary comes in several chunks once a stream has added to it. */
+const dictionaryLookup = (chunks: ReadonlyArray<Data>, readEntry: Reader): Cell => {
+  const cells = chunks.map((chunk) => ({ length: chunk.length, cell: readEntry(chunk) }))
+  const read = (key: number): unknown => {
+    let index = key
+    for (const { cell, length } of cells) {
+      if (index >= 0 && index < length) return cell(index)
+      index -= length
+    }
+    return unfit(`The dictionary has no entry ${key}`)
+  }
+  const known: Array<unknown> = []
+  return (key) => {
+    const entry = known[key] ?? read(key)
+    // Rows must not share anything that can be changed.
+    if (typeof entry !== "object") known[key] = entry
+    return entry
+  }
+}
+
+const unionReader = (type: Union, wanted: Wanted.Wanted): Reader => {
+  const members: Fields = type.children
+  const readers = members.map((member) => reader(member.type, wanted))
+  return (data) => {
+    const cells = readers.map((read, position) => read(at(data.children, position)))
+    const typeIds: Elements<number> = data.typeIds
+    const position: Cell<number> = type.mode === UnionMode.Dense ? offsetsOf(data) : (index) => index
+    return (index) => at(cells, at(type.typeIdToChildIndex, at(typeIds, index)))(position(index))
+  }
+}

@@ -1,0 +1,127 @@
+import type { Schema as ArrowSchema, DataType, Field, RecordBatch } from "apache-arrow"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as ParseResult from "effect/ParseResult"
+import * as Predicate from "effect/Predicate"
+import * as Schema from "effect/Schema"
+import type * as AST from "effect/SchemaAST"
+import type { RowSchema } from "../../RowSchema.js"
+import { TableDataException } from "../../TableDataException.js"
+import { adaptSchema } from "./adaptSchema.js"
+import { type Cell, Unfit } from "./cells.js"
+import { structReader } from "./readers.js"
+import * as Wanted from "./Wanted.js"
+
+/** Where a batch lies: its location, and its first row within that. */
+export interface Place {
+  readonly location: string
+  readonly offset: number
+}
+
+export interface RowDecoder<A, R> {
+  /** The columns that the schema reads, in the table's order. */
+  readonly columns: ReadonlyArray<string>
+  /** `batch` has exactly `columns`, in that order. */
+  readonly decode: (
+    batch: RecordBatch,
+    place: Place
+  ) => Effect.Effect<ReadonlyArray<A>, TableDataException, R>
+}
+
+const operation = "rows"
+
+export const makeRowDecoder = <A, R>(
+  rowSchema: RowSchema<A, R>,
+  tableSchema: ArrowSchema,
+  table: string
+): Effect.Effect<RowDecoder<A, R>, TableDataException> =>
+  Effect.gen(function* () {
+    // The two schema packages build the same tree, each from its own classes.
+    const ast = Predicate.hasProperty(rowSchema, "ast") ? (rowSchema.ast as AST.AST) : undefined
+    const wanted = Wanted.of(ast === undefined ? [] : [ast])
+    if (ast === undefined || (Wanted.structs(wanted).length === 0 && !Wanted.takesAnything(wanted))) {
+      const description = "The row schema must be a struct, a class or a record, or decode from one"
+      return yield* new TableDataException({ reason: "InvalidArgument", operation, description, table })
+    }
+    const fields = yield* selectFields(wanted, tableSchema.fields, table)
+    const columns = fields.map(({ name }) => name)
+    const readRows = structReader(fields, wanted)
+    const decodeRow = ParseResult.decodeUnknown(Schema.make<A, unknown, R>(adaptSchema(ast)))
+
+    const decode: RowDecoder<A, R>["decode"] = (batch, { location, offset }) =>
+      Effect.gen(function* () {
+        const rows: Array<A> = []
+        let rowAt: Cell | undefined
+        for (let index = 0, count = batch.numRows; index < count; index++) {
+          let encoded: unknown
+          try {
+            encoded = (rowAt ??= readRows(batch.data))(index)
+          } catch (error) {
+            if (!(error instanceof Unfit)) throw error
+            return yield* invalidRow({ table, location, row: offset + index }, columns, error, error.cause)
+          }
+          // A schema without effects answers with an Either, which needs no trip through the runtime.
+          const pending = decodeRow(encoded)
+          const result = ParseResult.eitherOrUndefined(pending) ?? (yield* Effect.either(pending))
+          if (Either.isLeft(result)) {
+            const problem = yield* firstProblem(result.left)
+            const cause = ParseResult.parseError(result.left)
+            return yield* invalidRow({ table, location, row: offset + index }, columns, problem, cause)
+          }
+          rows.push(result.right)
+        }
+        return rows
+      })
+    return { columns, decode }
+  })
+
+/** Of a union of structs, one that the table can fill is enough. */
+const selectFields = (
+  wanted: Wanted.Wanted,
+  fields: ReadonlyArray<Field<DataType>>,
+  table: string
+): Either.Either<ReadonlyArray<Field<DataType>>, TableDataException> => {
+  if (Wanted.takesAnything(wanted)) return Either.right(fields)
+  const names = new Set(fields.map(({ name }) => name))
+  const missing = Wanted.structs(wanted).map(({ propertySignatures }) =>
+    propertySignatures.find(({ isOptional, name }) => !isOptional && !names.has(String(name)))
+  )
+  if (missing.includes(undefined)) {
+    return Either.right(fields.filter(({ name }) => Wanted.properties(wanted, name).length > 0))
+  }
+  const column = String(missing[0]?.name)
+  const known = [...names].map((name) => JSON.stringify(name)).join(", ") || "none"
+  const description = `The table has no column ${JSON.stringify(column)}; its columns are ${known}`
+  return Either.left(
+    new TableDataException({ reason: "UnknownColumn", operation, description, table, column })
+  )
+}
+
+interface Problem {
+  readonly path: ReadonlyArray<PropertyKey>
+  readonly message: string
+}
+
+/** A union reports once for each member: the deepest report is from the member that came nearest. */
+const firstProblem = (issue: ParseResult.ParseIssue): Effect.Effect<Problem> =>
+  Effect.map(ParseResult.ArrayFormatter.formatIssue(issue), (problems) =>
+    problems.reduce((best, next) => (next.path.length > best.path.length ? next : best))
+  )
+
+const invalidRow = (
+  place: { readonly table: string; readonly location: string; readonly row: number },
+  columns: ReadonlyArray<string>,
+  { message, path }: Problem,
+  cause: unknown
+): TableDataException => {
+  const column = columns.find((name) => name === path[0])
+  const isNamedInFull = path.length === (column === undefined ? 0 : 1)
+  return new TableDataException({
+    reason: "InvalidRow",
+    operation,
+    description: isNamedInFull ? message : `At ${path.map(String).join(".")}: ${message}`,
+    ...place,
+    ...(column === undefined ? {} : { column }),
+    ...(cause === undefined ? {} : { cause })
+  })
+}
