@@ -1,1 +1,5 @@
 export { ChannelError } from "./ChannelError.js"
+export * as FileHandle from "./FileHandle.js"
+export * as FileHandlePool from "./FileHandlePool.js"
+export * as FileMetrics from "./FileMetrics.js"
+export * as Syscalls from "./Syscalls.js"

@@ -1,0 +1,111 @@
+import { Worker } from "node:worker_threads"
+
+/** Text, so that it survives bundling. It needs nothing but Node, and loads as a script or as a module. */
+const workerCode = `
+Promise.all([import("node:fs"), import("node:path"), import("node:worker_threads")]).then(
+  ([{ watch }, { basename }, { parentPort }]) => {
+    const watches = new Map()
+    const hinted = new Set()
+    const flush = () => {
+      parentPort.postMessage({ hinted: [...hinted] })
+      hinted.clear()
+    }
+    const hint = (id) => {
+      if (hinted.size === 0) setImmediate(flush)
+      hinted.add(id)
+    }
+    const start = (id, path) => {
+      // An event of the directory itself comes under its own name.
+      const self = basename(path)
+      const onEvent = (_, name) => (name && name !== self && name.startsWith(".") ? undefined : hint(id))
+      return watch(path, onEvent).on("error", () => hint(id))
+    }
+    parentPort.on("message", ({ id, path, request }) => {
+      const old = watches.get(id)
+      watches.delete(id)
+      try {
+        if (path !== undefined) {
+          watches.set(id, start(id, path))
+          parentPort.postMessage({ request })
+        }
+      } catch ({ code, message }) {
+        parentPort.postMessage({ request, error: { code, message } })
+      }
+      // Closed last, so that watching a directory again leaves no gap.
+      old?.close()
+    })
+  }
+)
+`
+
+type Message =
+  | { readonly hinted: ReadonlyArray<number> }
+  | { readonly request: number; readonly error?: { readonly code: string; readonly message: string } }
+
+/**
+ * A thread that holds one `fs.watch` a directory. libuv closes a loop's inotify descriptor only with the
+ * loop, so watching on the main thread would keep a descriptor for the life of the process.
+ */
+export class WatchThread {
+  readonly onFailure = new Set<(error: Error) => void>()
+  failure: Error | undefined
+  // The streams keep the process's own from being opened, which would take descriptors too.
+  private readonly worker = new Worker(workerCode, {
+    eval: true,
+    execArgv: [],
+    env: {},
+    stdout: true,
+    stderr: true
+  })
+  private readonly listeners = new Map<number, () => void>()
+  private readonly requests = new Map<number, (error?: Error) => void>()
+  private lastNumber = 0
+
+  constructor() {
+    this.worker.on("message", (message: Message) => this.receive(message))
+    this.worker.on("error", (error) => this.fail(error))
+    this.worker.on("exit", () => this.fail(new Error("the watching thread has ended")))
+  }
+
+  /** A number to watch by. */
+  register(onHint: () => void): number {
+    this.listeners.set(++this.lastNumber, onHint)
+    return this.lastNumber
+  }
+
+  /** Watches what is at `path` now, in place of whatever `id` watched before. */
+  watch(id: number, path: string): Promise<void> {
+    return new Promise((resolve, reject) => {
+      if (this.failure) return reject(this.failure)
+      const request = ++this.lastNumber
+      this.requests.set(request, (error) => (error ? reject(error) : resolve()))
+      this.worker.postMessage({ id, path, request })
+    })
+  }
+
+  unregister(id: number): void {
+    this.listeners.delete(id)
+    this.worker.postMessage({ id })
+  }
+
+  async stop(): Promise<void> {
+    await this.worker.terminate()
+  }
+
+  private receive(message: Message): void {
+    if ("hinted" in message) {
+      for (const id of message.hinted) this.listeners.get(id)?.()
+    } else {
+      const { error, request } = message
+      this.requests.get(request)?.(error && Object.assign(new Error(error.message), { code: error.code }))
+      this.requests.delete(request)
+    }
+  }
+
+  private fail(error: Error): void {
+    if (this.failure) return
+    this.failure = error
+    for (const settle of [...this.requests.values(), ...this.onFailure]) settle(error)
+    this.requests.clear()
+  }
+}

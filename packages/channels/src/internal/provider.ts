@@ -1,0 +1,44 @@
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as Stream from "effect/Stream"
+import type { Location, SeekableChannelsProvider, Store } from "../SeekableChannelsProvider.js"
+import { makeContexts } from "./context.js"
+import { fail } from "./errors.js"
+import { channelPositionInputStream, getInputStream } from "./input.js"
+import { openOutput } from "./output.js"
+import { readChannelsOf } from "./readChannel.js"
+import { isPlainName } from "./uri.js"
+import { walk } from "./walk.js"
+
+export const makeProvider = (store: Store): SeekableChannelsProvider => {
+  const contexts = makeContexts()
+  const uriOf = (location: Location) => store.canonical(location, [])
+  const stat = (location: Location) => Effect.flatMap(uriOf(location), store.stat)
+  return {
+    ...contexts,
+    resolve: (location, ...names) => {
+      const bad = names.find((name) => !isPlainName(name))
+      return bad === undefined
+        ? store.canonical(location, names)
+        : fail(
+            "InvalidArgument",
+            "resolve",
+            String(location),
+            `${JSON.stringify(bad)} is not the name of one entry`
+          )
+    },
+    stat,
+    exists: (location) => Effect.map(stat(location), Option.isSome),
+    list: (directory) => Stream.unwrap(Effect.map(uriOf(directory), store.list)),
+    walk: (directory, options) =>
+      Stream.unwrap(Effect.map(uriOf(directory), (uri) => walk(store, uri, options))),
+    delete: (location) => Effect.flatMap(uriOf(location), store.delete),
+    getReadChannel: readChannelsOf(store, contexts.isCompatibleWith),
+    getInputStream,
+    channelPositionInputStream,
+    getOutputStream: (location, options) =>
+      Effect.flatMap(uriOf(location), (uri) => openOutput(store, uri, options)),
+    makeWatcher: (root) =>
+      Effect.flatMap(uriOf(root), (uri) => store.makeWatcher?.(uri) ?? Effect.succeedNone)
+  }
+}

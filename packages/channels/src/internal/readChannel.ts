@@ -1,0 +1,127 @@
+import type { ChannelError } from "@millrace/files"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Scope from "effect/Scope"
+import type {
+  ByteRange,
+  FileEntry,
+  Location,
+  ReadChannel,
+  ReadOptions,
+  ReadSource,
+  SeekableChannelsProvider,
+  Store
+} from "../SeekableChannelsProvider.js"
+import { inChildScope } from "./context.js"
+import { checkCount, fail, isCount } from "./errors.js"
+
+/** Adds a cursor, a closed state and argument checks to a store's open file. */
+class Channel implements ReadChannel {
+  readonly entry: FileEntry
+  closed = false
+  private cursor = 0
+  private lock: Effect.Semaphore | undefined
+
+  constructor(
+    private readonly source: ReadSource,
+    private readonly scope: Scope.CloseableScope
+  ) {
+    this.entry = source.entry
+  }
+
+  readRanges(ranges: ReadonlyArray<ByteRange>): Effect.Effect<ReadonlyArray<Uint8Array>, ChannelError> {
+    return this.whileOpen("read", () => {
+      const bad = ranges.find(({ length, offset }) => !isCount(offset) || !isCount(length))
+      if (bad === undefined) return this.source.readRanges(ranges)
+      const description = `offset ${bad.offset} and length ${bad.length} must be integers from 0 to 2^53 - 1`
+      return fail("InvalidArgument", "read", this.entry.uri, description)
+    })
+  }
+
+  readAt(buffer: Uint8Array, position: number): Effect.Effect<number, ChannelError> {
+    return Effect.map(this.readRanges([{ offset: position, length: buffer.length }]), ([bytes]) => {
+      if (!bytes?.length) return buffer.length === 0 ? 0 : -1
+      buffer.set(bytes)
+      return bytes.length
+    })
+  }
+
+  read(buffer: Uint8Array): Effect.Effect<number, ChannelError> {
+    return this.withCursor("read", () =>
+      Effect.tap(this.readAt(buffer, this.cursor), (count) => {
+        this.cursor += Math.max(count, 0)
+      })
+    )
+  }
+
+  get position(): Effect.Effect<number, ChannelError> {
+    return this.withCursor("position", () => Effect.succeed(this.cursor))
+  }
+
+  seek(position: number): Effect.Effect<ReadChannel, ChannelError> {
+    return this.withCursor("seek", () =>
+      Effect.map(checkCount("seek", this.entry.uri, "the position", position), () => {
+        this.cursor = position
+        return this
+      })
+    )
+  }
+
+  get size(): Effect.Effect<number, ChannelError> {
+    return this.whileOpen("size", () => this.source.size)
+  }
+
+  get isOpen(): Effect.Effect<boolean> {
+    return Effect.sync(() => !this.closed)
+  }
+
+  get close(): Effect.Effect<void> {
+    return Effect.uninterruptible(Scope.close(this.scope, Exit.void))
+  }
+
+  private whileOpen<A>(
+    operation: string,
+    run: () => Effect.Effect<A, ChannelError>
+  ): Effect.Effect<A, ChannelError> {
+    return Effect.suspend(() =>
+      this.closed ? fail("Closed", operation, this.entry.uri, "the channel is closed") : run()
+    )
+  }
+
+  private withCursor<A>(
+    operation: string,
+    run: () => Effect.Effect<A, ChannelError>
+  ): Effect.Effect<A, ChannelError> {
+    this.lock ??= Effect.unsafeMakeSemaphore(1)
+    return this.lock.withPermits(1)(this.whileOpen(operation, run))
+  }
+}
+
+/** `getReadChannel` for a store. */
+export const readChannelsOf =
+  (
+    store: Pick<Store, "canonical" | "openSource">,
+    isCompatibleWith: SeekableChannelsProvider["isCompatibleWith"]
+  ): SeekableChannelsProvider["getReadChannel"] =>
+  (location: Location, options?: ReadOptions) =>
+    Effect.flatMap(store.canonical(location, []), (uri) => {
+      const { context, entry, pin = entry ? "version" : "identity" } = options ?? {}
+      if (pin !== "version" && pin !== "identity") {
+        return fail("InvalidArgument", "open", uri, `pin must be "version" or "identity", not ${String(pin)}`)
+      }
+      if (context && !isCompatibleWith(context)) {
+        return fail("InvalidArgument", "open", uri, "the context is closed, or belongs to another provider")
+      }
+      return Effect.flatMap(Effect.scope, (parent) =>
+        inChildScope(parent, (scope) =>
+          Effect.flatMap(store.openSource(uri, { entry, pin, context }), (source) => {
+            if (entry && source.entry[pin] !== entry[pin]) {
+              return fail("FileChanged", "open", uri, "the file has changed since it was listed")
+            }
+            const channel = new Channel(source, scope)
+            const markClosed = Effect.sync(() => (channel.closed = true))
+            return Effect.as(Scope.addFinalizer(scope, markClosed), channel)
+          })
+        )
+      )
+    })

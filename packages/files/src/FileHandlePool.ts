@@ -1,0 +1,137 @@
+import * as Config from "effect/Config"
+import type { ConfigError } from "effect/ConfigError"
+import * as Context from "effect/Context"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import * as Option from "effect/Option"
+import type * as Scope from "effect/Scope"
+import type { ChannelError } from "./ChannelError.js"
+import type * as FileHandle from "./FileHandle.js"
+import { Budget } from "./internal/Budget.js"
+import { runCall } from "./internal/call.js"
+import { invalidArgument, loadSafetyCheck, openPath } from "./internal/open.js"
+import { openInSlot } from "./internal/openInSlot.js"
+import { defaultMaxOpenFiles } from "./internal/processLimit.js"
+import { type Answer, Syscalls } from "./Syscalls.js"
+
+/** Options of a pool. */
+export interface Options {
+  /** The most descriptors held at once. By default half the process limit, and at most 4,096. */
+  readonly maxOpenFiles?: number | undefined
+  /** How long to keep trying while the process has no descriptor to give. 5 seconds by default. */
+  readonly retryTimeout?: Duration.DurationInput | undefined
+  /** The default of `syncReads` for the pool's handles. */
+  readonly syncReads?: boolean | undefined
+}
+
+/** Options of `open`. */
+export interface OpenOptions extends FileHandle.OpenOptions {
+  /** Keeps the descriptor until the handle closes, so the file may be unlinked. One slot always stays unpinned. */
+  readonly pinned?: boolean | undefined
+}
+
+/** The state of one pool. */
+export interface Stats {
+  readonly maxOpenFiles: number
+  /** Descriptors held now, including those being opened or closed. */
+  readonly open: number
+  /** The highest `open` so far. */
+  readonly peak: number
+  readonly pinned: number
+  /** Calls that wait for a descriptor. */
+  readonly waiting: number
+  readonly evictions: number
+  readonly reopens: number
+}
+
+/** Any number of open handles over a fixed number of descriptors. */
+export interface FileHandlePool {
+  /** A handle whose descriptor may be taken back while it is idle, and is reopened on demand. */
+  readonly open: (
+    path: string | URL,
+    options?: OpenOptions
+  ) => Effect.Effect<FileHandle.FileHandle, ChannelError, Scope.Scope>
+  /**
+   * Counts `calls` against the budget: they may hold one descriptor, as `readdir` does, and must have closed
+   * it when they answer. They run again if they fail for lack of descriptors.
+   */
+  readonly withSlot: <A>(
+    operation: string,
+    path: string,
+    calls: () => Answer<A>
+  ) => Effect.Effect<A, ChannelError>
+  readonly stats: Effect.Effect<Stats>
+  /** The option of that name, for code that makes its own calls beside the pool's. */
+  readonly syncReads: boolean
+}
+
+/** The pool of a program. */
+export const FileHandlePool: Context.Tag<FileHandlePool, FileHandlePool> =
+  Context.GenericTag("millrace/FileHandlePool")
+
+const operation = "FileHandlePool.make"
+
+/** A pool that lasts as long as the scope. Closing it closes its handles. */
+export const make = (options?: Options): Effect.Effect<FileHandlePool, ChannelError, Scope.Scope> =>
+  Effect.gen(function* () {
+    const maxOpenFiles = options?.maxOpenFiles ?? defaultMaxOpenFiles()
+    if (!Number.isSafeInteger(maxOpenFiles) || maxOpenFiles < 1) {
+      return yield* invalidArgument(
+        operation,
+        "",
+        `maxOpenFiles must be a positive integer, not ${maxOpenFiles}`
+      )
+    }
+    const timeout = Duration.decodeUnknown(options?.retryTimeout ?? "5 seconds")
+    if (Option.isNone(timeout))
+      return yield* invalidArgument(operation, "", "retryTimeout must be a duration")
+
+    const safetyCheck = yield* loadSafetyCheck(operation, "")
+    const syscalls = yield* Syscalls
+    const clock = yield* Effect.clock
+    const budget = yield* Effect.acquireRelease(
+      Effect.sync(() => new Budget(maxOpenFiles, clock, Duration.toMillis(timeout.value))),
+      (budget) => Effect.promise(() => budget.close())
+    )
+    const sync = options?.syncReads === true
+
+    return {
+      open: (path, options) =>
+        openPath(path, options, { syscalls, sync, safetyCheck, budget, pinned: options?.pinned }),
+      withSlot: (operation, path, calls) =>
+        runCall(operation, path, async (call) => {
+          const result = await openInSlot(budget, call, calls)
+          budget.release()
+          return result
+        }),
+      syncReads: sync,
+      stats: Effect.sync(() => {
+        const { evictions, peak, pinned, reopens, used, waiting } = budget
+        return { maxOpenFiles, open: used, peak, pinned, waiting, evictions, reopens }
+      })
+    }
+  })
+
+/** Provides a pool. */
+export const layer = (options?: Options): Layer.Layer<FileHandlePool, ChannelError> =>
+  Layer.scoped(FileHandlePool, make(options))
+
+/** Provides a pool whose options come from `Config`. */
+export const layerConfig = (
+  config: Config.Config.Wrap<Options>
+): Layer.Layer<FileHandlePool, ChannelError | ConfigError> =>
+  Layer.scoped(FileHandlePool, Effect.flatMap(Config.unwrap(config), make))
+
+/** Opens a file in the program's pool. */
+export const open = (
+  path: string | URL,
+  options?: OpenOptions
+): Effect.Effect<FileHandle.FileHandle, ChannelError, FileHandlePool | Scope.Scope> =>
+  Effect.flatMap(FileHandlePool, (pool) => pool.open(path, options))
+
+/** The state of the program's pool. */
+export const stats: Effect.Effect<Stats, never, FileHandlePool> = Effect.flatMap(
+  FileHandlePool,
+  (pool) => pool.stats
+)

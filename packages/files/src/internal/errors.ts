@@ -1,0 +1,77 @@
+import { ChannelError } from "../ChannelError.js"
+
+type Reason = ChannelError["reason"]
+
+/** A failure found by code that does not know which operation on which file it serves. */
+export class Fault extends Error {
+  constructor(
+    readonly reason: Reason,
+    description: string
+  ) {
+    super(description)
+  }
+}
+
+/** A write that failed after some of its bytes had reached the file. */
+export class FailedWrite extends Error {
+  constructor(
+    readonly bytesWritten: number,
+    readonly bytesWanted: number,
+    cause: unknown
+  ) {
+    super("write failed", { cause })
+  }
+}
+
+const reasonsByCode: Readonly<Record<string, Reason>> = {
+  EACCES: "PermissionDenied",
+  EDQUOT: "NoSpace",
+  EISDIR: "InvalidArgument",
+  EMFILE: "TooManyOpenFiles",
+  ENAMETOOLONG: "NameTooLong",
+  ENFILE: "TooManyOpenFiles",
+  ENOENT: "NotFound",
+  ENOSPC: "NoSpace",
+  ENOSYS: "Unsupported",
+  ENOTDIR: "NotADirectory",
+  ENOTSUP: "Unsupported",
+  EPERM: "PermissionDenied",
+  EROFS: "ReadOnly",
+  ERR_INVALID_ARG_TYPE: "InvalidArgument",
+  ERR_INVALID_ARG_VALUE: "InvalidArgument",
+  ERR_OUT_OF_RANGE: "InvalidArgument",
+  ESTALE: "FileChanged",
+  ETIMEDOUT: "Timeout"
+}
+
+export const reasonOf = (error: unknown): Reason => {
+  if (error instanceof Fault) return error.reason
+  const code = typeof error === "object" && error !== null && "code" in error ? String(error.code) : ""
+  return reasonsByCode[code] ?? "Io"
+}
+
+const describe = (error: unknown): string => (error instanceof Error ? error.message : String(error))
+
+export const toChannelError = (operation: string, uri: string, error: unknown): ChannelError => {
+  if (error instanceof ChannelError) return error
+  if (error instanceof FailedWrite) {
+    const { bytesWanted, bytesWritten, cause } = error
+    const description = `${describe(cause)} (${bytesWritten} of ${bytesWanted} bytes were written)`
+    return new ChannelError({ reason: reasonOf(cause), operation, uri, description, bytesWritten, cause })
+  }
+  const cause = error instanceof Fault ? {} : { cause: error }
+  return new ChannelError({ reason: reasonOf(error), operation, uri, description: describe(error), ...cause })
+}
+
+/** Node reads at the descriptor's own cursor for some invalid positions, so none may reach it. */
+export const checkOffset = (name: string, value: number, length = 0): void => {
+  if (!Number.isSafeInteger(value) || value < 0 || value + length > Number.MAX_SAFE_INTEGER) {
+    throw new Fault("InvalidArgument", `${name} must be an integer from 0 to 2^53 - 1, not ${String(value)}`)
+  }
+}
+
+export const checkBytes = (value: Uint8Array): void => {
+  if (!ArrayBuffer.isView(value) || value.BYTES_PER_ELEMENT !== 1) {
+    throw new Fault("InvalidArgument", "expected a Uint8Array")
+  }
+}

@@ -1,0 +1,92 @@
+import * as fs from "node:fs"
+import { performance } from "node:perf_hooks"
+import { setImmediate } from "node:timers"
+import type { Answer, FileStatus, Service } from "../Syscalls.js"
+import { andThen } from "./answer.js"
+
+const sliceMillis = 8
+let sliceEnd: number | undefined
+
+const endSlice = (): void => {
+  sliceEnd = undefined
+}
+
+/** Blocking calls get a slice of each turn of the event loop. Later ones go to the thread pool, which lets it turn. */
+const mayBlock = (): boolean => {
+  if (sliceEnd !== undefined) return performance.now() < sliceEnd
+  sliceEnd = performance.now() + sliceMillis
+  setImmediate(endSlice)
+  return true
+}
+
+const later = <A = void>(start: (done: (error: Error | null, value?: A) => void) => void): Promise<A> =>
+  new Promise((resolve, reject) => {
+    // Node passes the value whenever it passes no error.
+    start((error, value) => (error ? reject(error) : resolve(value as A)))
+  })
+
+/** Without statx, libuv gives the change time as the birth time. /proc has none, so it shows which we get. */
+const probeBirthTime = (): boolean => {
+  if (process.platform !== "linux") return true
+  try {
+    const { birthtimeMs, ctimeMs } = fs.statSync("/proc")
+    return birthtimeMs !== ctimeMs
+  } catch {
+    return true
+  }
+}
+
+let hasBirthTime: boolean | undefined
+
+const toStatus = (stats: fs.Stats, inode: number | bigint): FileStatus => {
+  hasBirthTime ??= probeBirthTime()
+  const identity = `${stats.dev}:${inode}:${hasBirthTime ? stats.birthtimeMs : 0}`
+  return {
+    kind: stats.isFile() ? "file" : stats.isDirectory() ? "directory" : "other",
+    size: stats.size,
+    permissions: stats.mode & 0o777,
+    identity,
+    version: `${identity}:${stats.size}:${stats.mtimeMs}`
+  }
+}
+
+/** BigInt stats are slower, so they are fetched only for an inode number that a double would round. */
+const withExactInode = (stats: fs.Stats, exact: () => Promise<fs.BigIntStats>): Answer<FileStatus> =>
+  Number.isSafeInteger(stats.ino)
+    ? toStatus(stats, stats.ino)
+    : exact().then(({ ino }) => toStatus(stats, ino))
+
+/** Node refuses a transfer of 2 GiB or more. */
+const transferLength = (bytes: Uint8Array): number => Math.min(bytes.length, 2 ** 30)
+
+export const nodeSyscalls: Service = {
+  open: (path, flags, sync) =>
+    sync && mayBlock() ? fs.openSync(path, flags) : later<number>((done) => fs.open(path, flags, done)),
+  close: (fd, sync) => (sync && mayBlock() ? fs.closeSync(fd) : later((done) => fs.close(fd, done))),
+  read: (fd, buffer, position, sync) =>
+    sync && mayBlock()
+      ? fs.readSync(fd, buffer, 0, transferLength(buffer), position)
+      : later<number>((done) => fs.read(fd, buffer, 0, transferLength(buffer), position, done)),
+  write: (fd, bytes, position) =>
+    later<number>((done) => fs.write(fd, bytes, 0, transferLength(bytes), position, done)),
+  fstat: (fd, sync) =>
+    andThen(sync && mayBlock() ? fs.fstatSync(fd) : later<fs.Stats>((done) => fs.fstat(fd, done)), (stats) =>
+      withExactInode(stats, () => later((done) => fs.fstat(fd, { bigint: true }, done)))
+    ),
+  fsync: (fd) => later((done) => fs.fsync(fd, done)),
+  ftruncate: (fd, size) => later((done) => fs.ftruncate(fd, size, done)),
+  readdir: (path, sync) =>
+    sync && mayBlock() ? fs.readdirSync(path) : later<Array<string>>((done) => fs.readdir(path, done)),
+  stat: (path, sync) =>
+    andThen(
+      sync && mayBlock() ? fs.statSync(path) : later<fs.Stats>((done) => fs.stat(path, done)),
+      (stats) => withExactInode(stats, () => later((done) => fs.stat(path, { bigint: true }, done)))
+    ),
+  access: (path, mode) => later((done) => fs.access(path, mode, done)),
+  chmod: (path, permissions) => later((done) => fs.chmod(path, permissions, done)),
+  link: (existing, path) => later((done) => fs.link(existing, path, done)),
+  rename: (from, to) => later((done) => fs.rename(from, to, done)),
+  unlink: (path) => later((done) => fs.unlink(path, done)),
+  mkdir: (path) => later((done) => fs.mkdir(path, done)),
+  rmdir: (path) => later((done) => fs.rmdir(path, done))
+}
