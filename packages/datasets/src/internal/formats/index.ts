@@ -1,8 +1,61 @@
 import type { TableDataException } from "@millrace/tables"
-import type * as Effect from "effect/Effect"
+import * as Effect from "effect/Effect"
 import type { Limits } from "../limits.js"
-import type { FileLayout, Source } from "./Format.js"
+import { arrowFile, arrowMagic } from "./arrow/file.js"
+import { arrowStream, streamMagic } from "./arrow/stream.js"
+import { latin1, readHead, readTail, remembering, type Window } from "./bytes.js"
+import type { FileLayout, Format, Source } from "./Format.js"
+import { attempt, corrupt, incomplete, unsupported } from "./FormatError.js"
 import { parquet } from "./parquet/parquet.js"
 
-export const inspect = (source: Source, limits: Limits): Effect.Effect<FileLayout, TableDataException> =>
-  parquet.inspect(source, limits)
+export { wasmMemoryBytes } from "./parquet/wasm.js"
+
+/** What a file of each format starts with. An encrypted Parquet file is refused once its footer is there. */
+const leaders: ReadonlyArray<readonly [string, Format]> = [
+  ["PAR1", parquet],
+  ["PARE", parquet],
+  [arrowMagic, arrowFile],
+  [streamMagic, arrowStream]
+]
+
+const byLeader = (head: Window): Format => {
+  const start = latin1(head.bytes.subarray(0, arrowMagic.length))
+  const found = leaders.find(([leader]) => start.startsWith(leader))
+  if (found !== undefined) return found[1]
+  if (leaders.some(([leader]) => leader.startsWith(start)))
+    throw incomplete("the file ends within its first bytes")
+  if (start.startsWith("FEA1"))
+    throw unsupported("the file is Feather version 1; only version 2 is supported")
+  throw corrupt("the file is neither Parquet nor Arrow IPC")
+}
+
+const byTrailer = (tail: Window): Format | undefined => {
+  const end = latin1(tail.bytes.subarray(-arrowMagic.length))
+  if (end.endsWith("PAR1")) return parquet
+  return end === arrowMagic ? arrowFile : undefined
+}
+
+const fromHead = (source: Source, limits: Limits): Effect.Effect<FileLayout, TableDataException> =>
+  Effect.flatMap(readHead(source), (head) =>
+    Effect.flatMap(
+      attempt(source.uri, "inspect", () => byLeader(head)),
+      (format) => format.inspect(remembering(source, head), limits)
+    )
+  )
+
+const fromTail = (source: Source, limits: Limits): Effect.Effect<FileLayout, TableDataException> =>
+  Effect.flatMap(readTail(source), (tail) => {
+    // The start is the surer sign, so it decides whenever it has been read anyway.
+    const format = tail.offset === 0 ? undefined : byTrailer(tail)
+    return (format?.inspect ?? fromHead)(remembering(source, tail), limits)
+  })
+
+/** Reads a file's metadata. Its content decides the format; its name only says which end to look at first. */
+export const inspect = (source: Source, limits: Limits): Effect.Effect<FileLayout, TableDataException> => {
+  if (source.size === 0) {
+    return attempt(source.uri, "inspect", () => {
+      throw incomplete("the file is empty")
+    })
+  }
+  return /\.arrows$/i.test(source.uri) ? fromHead(source, limits) : fromTail(source, limits)
+}

@@ -5,6 +5,16 @@ import { unsupported } from "./FormatError.js"
 export const childrenOf = (type: DataType): ReadonlyArray<Field<DataType>> =>
   (type.children as ReadonlyArray<Field<DataType>> | null) ?? []
 
+/** The bytes that a value takes in the first buffer of its type: the value itself, or its offset. */
+export const bytesPerValue = (type: DataType): number => {
+  if (DataType.isFixedSizeBinary(type)) return type.byteWidth
+  if (DataType.isDecimal(type)) return type.bitWidth / 8
+  if (DataType.isInterval(type)) return 4 * 2 ** type.unit
+  if (DataType.isUtf8(type) || DataType.isBinary(type)) return 4
+  // apache-arrow declares `ArrayType` as `any`. It is a typed array's class, or `Array` for a type with no values.
+  return (type.ArrayType as { BYTES_PER_ELEMENT?: number }).BYTES_PER_ELEMENT ?? 1
+}
+
 /** Levels of nested types: 0 for a number, 1 for a list or a map of numbers. */
 export const depthOf = (type: DataType): number => {
   const children = childrenOf(type)

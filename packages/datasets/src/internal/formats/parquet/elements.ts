@@ -27,6 +27,8 @@ export interface Leaf {
   readonly special: Special | undefined
   /** Whether a row may have any number of values, not exactly one. */
   readonly repeated: boolean
+  /** Whether it and every group above it is neither optional nor repeated. */
+  readonly required: boolean
 }
 
 /** A top-level column of the Parquet schema. */
@@ -103,18 +105,20 @@ export const splitColumns = (schema: Uint8Array, limits: Limits): ReadonlyArray<
   const takeColumn = (): StoredColumn => {
     const elements: Array<Uint8Array> = []
     const leaves: Array<Leaf> = []
-    const take = (groups: number, inRepeated: boolean): void => {
+    const take = (groups: number, inRepeated: boolean, inRequired: boolean): void => {
       // A list or a map is two groups. The exact depth is checked later; this keeps recursion shallow until then.
       checkLimit(limits, "maxSchemaDepth", Math.ceil(groups / 2), "the least depth of nested types")
       const element = at(all, next++)
       const repeated = inRepeated || element.repetition === Repetition.Repeated
+      const required = inRequired && element.repetition === Repetition.Required
       const special = specialOf(element)
       const { bytes, physical } = disguise(element, special)
       elements.push(bytes)
-      if (element.children === 0 && physical !== undefined) leaves.push({ physical, special, repeated })
-      for (let left = element.children; left > 0; left--) take(groups + 1, repeated)
+      if (element.children === 0 && physical !== undefined)
+        leaves.push({ physical, special, repeated, required })
+      for (let left = element.children; left > 0; left--) take(groups + 1, repeated, required)
     }
-    inColumn(new TextDecoder().decode(at(all, next).name), () => take(0, false))
+    inColumn(new TextDecoder().decode(at(all, next).name), () => take(0, false, true))
     leafCount += leaves.length
     return { elements, leaves, firstLeaf: leafCount - leaves.length }
   }

@@ -96,7 +96,7 @@ const convertNested = (decoded: DataType, written: DataType | undefined, context
     type,
     restore: (data) => {
       const restored = children.map((child, index) => child.restore(at(data.children, index)))
-      return data.clone(type, data.offset, data.length, data.nullCount, data, restored)
+      return new Data(type, data.offset, data.length, data.nullCount, data, restored)
     }
   }
 }

@@ -1,14 +1,16 @@
 import type { TableDataException, TableDataServiceBackend } from "@millrace/tables"
-import { type Data, DataType, type RecordBatch, type Schema } from "apache-arrow"
+import { type Data, type DataType, type RecordBatch, type Schema } from "apache-arrow"
 import * as Effect from "effect/Effect"
 import type { Limits } from "../../limits.js"
 import { at, sumOf } from "../bytes.js"
 import type { Source } from "../Format.js"
 import { attempt, checkLimit, corrupt, inColumn, unsupported } from "../FormatError.js"
-import { childrenOf, makeBatch } from "../schemas.js"
+import { bytesPerValue, childrenOf, makeBatch } from "../schemas.js"
 import { inTurns } from "../turns.js"
+import { Codec } from "./codecs.js"
 import { decodeFile } from "./decoder.js"
 import { envelope, type Pages } from "./envelope.js"
+import { dictionaryExpansion, type Encoded } from "./expansion.js"
 import type { Chunk, RowGroup } from "./footer.js"
 import { checkPages } from "./pages.js"
 import type { Column } from "./schema.js"
@@ -24,20 +26,16 @@ export interface Projection {
 /** A column of one row group, read and checked but not yet decoded. */
 interface Fetched {
   readonly column: Column
-  readonly chunks: ReadonlyArray<Pages>
+  readonly chunks: ReadonlyArray<Pages & Encoded>
   readonly bytes: number
 }
 
-const lzoCodec = 3
+const sizeOfGroup = "the decoded size of a row group"
 
 /** Bytes that each value of each leaf takes in Arrow, however tightly it was encoded. */
 const leafWidths = (type: DataType): Array<number> => {
   const children = childrenOf(type)
-  if (children.length > 0) return children.flatMap((child) => leafWidths(child.type))
-  if (DataType.isFixedSizeBinary(type)) return [type.byteWidth]
-  if (DataType.isDecimal(type)) return [type.bitWidth / 8]
-  if (DataType.isUtf8(type) || DataType.isBinary(type)) return [4]
-  return [DataType.isNull(type) ? 1 : (type.ArrayType as { BYTES_PER_ELEMENT: number }).BYTES_PER_ELEMENT]
+  return children.length === 0 ? [bytesPerValue(type)] : children.flatMap((child) => leafWidths(child.type))
 }
 
 const chunksOf = (group: RowGroup, column: Column): ReadonlyArray<Chunk> =>
@@ -56,16 +54,16 @@ const decodedBytes = (
 
 const checkColumn = (group: RowGroup, column: Column, ranges: ReadonlyArray<Uint8Array>): Fetched => {
   const chunks = chunksOf(group, column).map(({ codec, values }, index) => {
-    if (codec === lzoCodec) throw unsupported("the column is compressed with LZO, which is not supported")
-    const { physical, repeated } = at(column.leaves, index)
+    if (codec === Codec.Lzo) throw unsupported("the column is compressed with LZO, which is not supported")
+    const leaf = at(column.leaves, index)
     const bytes = at(ranges, index)
     const pages = checkPages(bytes)
-    if (pages.values !== values || (repeated ? values < group.rows : values !== group.rows)) {
+    if (pages.values !== values || (leaf.repeated ? values < group.rows : values !== group.rows)) {
       throw corrupt(
         `the pages hold ${pages.values} values; the footer counts ${values} in ${group.rows} rows`
       )
     }
-    return { ...pages, bytes, physical, codec }
+    return { ...pages, bytes, leaf, physical: leaf.physical, codec }
   })
   return { column, chunks, bytes: decodedBytes(column, chunks) }
 }
@@ -82,7 +80,10 @@ const checkColumns = (
     )
   )
   const bytes = sumOf(fetched, (column) => column.bytes)
-  checkLimit(limits, "maxRowGroupBytes", bytes, "the decoded size of a row group")
+  checkLimit(limits, "maxRowGroupBytes", bytes, sizeOfGroup)
+  const chunks = fetched.flatMap((column) => column.chunks)
+  const expansion = dictionaryExpansion(chunks, limits.maxRowGroupBytes - bytes)
+  checkLimit(limits, "maxRowGroupBytes", bytes + expansion, sizeOfGroup)
   return fetched
 }
 
@@ -130,7 +131,7 @@ export const rowGroupSegment = (
   const stored = sumOf(chunks, (chunk) => chunk.length)
   const decoded = sumOf(columns, (column) => decodedBytes(column, chunksOf(group, column)))
   const fetch = attempt(source.uri, "read", () =>
-    checkLimit(limits, "maxRowGroupBytes", Math.max(stored, decoded), "the decoded size of a row group")
+    checkLimit(limits, "maxRowGroupBytes", Math.max(stored, decoded), sizeOfGroup)
   ).pipe(
     Effect.flatMap(() => source.read(chunks)),
     Effect.map((ranges) => decode(projection, group, ranges))

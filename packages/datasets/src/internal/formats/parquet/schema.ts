@@ -27,13 +27,13 @@ const decodedFields = (
   limits: Limits
 ): ReadonlyArray<Field<DataType>> => {
   const message = withWasm((wasm) => wasm.readSchema(envelope(stored, 0, [])).intoIPCStream())
-  return parseSchemaMessage(message, limits).fields
+  return parseSchemaMessage(message, limits)
 }
 
 const writtenFields = (footer: Footer, limits: Limits): ReadonlyArray<Field<DataType>> => {
   if (footer.arrowSchema === "") return []
   try {
-    return parseSchemaMessage(Buffer.from(footer.arrowSchema, "base64"), limits).fields
+    return parseSchemaMessage(Buffer.from(footer.arrowSchema, "base64"), limits)
   } catch (thrown) {
     // A layout that only the writer knows does not stop the Parquet types from being read.
     if (thrown instanceof FormatError && thrown.reason === "Unsupported") return []

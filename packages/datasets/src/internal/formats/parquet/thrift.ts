@@ -55,6 +55,10 @@ export class ThriftReader {
     }
   }
 
+  boolean(): boolean {
+    return this.type === Wire.True
+  }
+
   integer(): number {
     if (this.type < Wire.I16 || this.type > Wire.I64) throw malformed()
     return this.zigzag()
