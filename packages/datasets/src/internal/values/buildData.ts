@@ -5,8 +5,8 @@ import {
   DataType,
   type FixedSizeBinary,
   makeBuilder,
+  makeData,
   Precision,
-  UnionMode,
   util,
   Vector
 } from "apache-arrow"
@@ -66,9 +66,8 @@ export const nullData = (type: DataType, length: number): Data => {
   if (DataType.isUnion(type)) {
     // A union has no validity of its own: each slot points at a null of the first member.
     const typeIds = new Int8Array(length).fill(type.typeIds[0] ?? 0)
-    const offsets =
-      type.mode === UnionMode.Dense ? new Int32Array(length).map((_, index) => index) : undefined
-    return new Data<DataType>(type, 0, length, -1, [offsets, undefined, undefined, typeIds], children(length))
+    const valueOffsets = new Int32Array(length).map((_, index) => index)
+    return makeData({ type, length, typeIds, valueOffsets, children: children(length) })
   }
   const hasOffsets = DataType.isUtf8(type) || DataType.isBinary(type) || isLarge(type)
   return hasOffsets ? make(noOffsets(), new Uint8Array(0)) : make(undefined, makeSlots(type, length))

@@ -110,7 +110,7 @@ export const commonField = (
   name: string,
   fields: Family.Fields,
   isSometimesAbsent = false
-): Field | undefined => {
+): Field<DataType> | undefined => {
   const type = commonType(fields.map((field) => field.type))
   const nullable = isSometimesAbsent || fields.some((field) => field.nullable || DataType.isNull(field.type))
   return type && new Field(name, type, nullable, commonMetadata(fields))

@@ -1,6 +1,6 @@
 /** Converts a file's column to the type that the table gives it, without changing any value. */
 import { Columns } from "@millrace/tables"
-import { Data, DataType, type Dictionary, type Field, type Map_, type Struct, Vector } from "apache-arrow"
+import { Data, DataType, type Dictionary, type Field, type Struct, Vector } from "apache-arrow"
 import * as Either from "effect/Either"
 import { DoesNotFit, makeOffsets, nullData } from "./buildData.js"
 import { type Convert, dictionaryEncoder, reindex, scalarConverter } from "./scalarConverters.js"
@@ -50,15 +50,16 @@ const converter = (from: DataType, to: DataType): Planned => {
 const lossy = (from: DataType, to: DataType): string =>
   `${Columns.describeType(to)} does not hold every value of ${Columns.describeType(from)}`
 
-const dictionaryConverter = (from: DataType, to: Dictionary<DataType>): Planned => {
+const dictionaryConverter = (from: DataType, to: Dictionary): Planned => {
+  const entry = Family.entryType(to)
   if (!DataType.isDictionary(from)) {
     const encode = dictionaryEncoder(to)
     if (encode === undefined)
       return Either.left("only text and binary columns are dictionary-encoded on reading")
-    return Either.map(converter(from, to.dictionary), (convert) => (data: Data) => encode(convert(data)))
+    return Either.map(converter(from, entry), (convert) => (data: Data) => encode(convert(data)))
   }
-  return Either.map(converter(Family.entryType(from), to.dictionary), (convert) => (data: Data) => {
-    const chunks = data.dictionary?.data.map(convert) ?? [nullData(to.dictionary, 0)]
+  return Either.map(converter(Family.entryType(from), entry), (convert) => (data: Data) => {
+    const chunks = data.dictionary?.data.map(convert) ?? [nullData(entry, 0)]
     return reindex(to, data, new Vector(chunks))
   })
 }
@@ -128,7 +129,9 @@ const listConverter = (from: Family.AnyList, to: Family.AnyList): Planned =>
     ? Either.left(lossy(from, to))
     : Either.map(converter(from.valueType, to.valueType), (convert) => convertElements(to, convert))
 
-const mapConverter = (from: Map_<DataType, DataType>, to: Map_<DataType, DataType>): Planned =>
+type MapType = DataType & Record<"keyType" | "valueType" | "childType", DataType>
+
+const mapConverter = (from: MapType, to: MapType): Planned =>
   Either.zipWith(converter(from.keyType, to.keyType), converter(from.valueType, to.valueType), (key, value) =>
     convertElements(to, (entries) =>
       withChildren(entries, to.childType, [key(childAt(entries, 0)), value(childAt(entries, 1))])

@@ -102,11 +102,14 @@ export const formatDirectoryName = (
   }
   return Either.map(
     PartitionValue.fromUnknown(type, value),
-    (checked) => `${escape(name)}=${checked === null ? nullMarker : escapeValue(formatValue(type, checked))}`
+    (checked) => `${escapeName(name)}=${checked === null ? nullMarker : escapeValue(formatValue(type, checked))}`
   )
 }
 
 const escapeAscii = (character: string): string => `%${character.charCodeAt(0).toString(16).toUpperCase()}`
+
+/** As little as paths allow, since DuckDB does not unescape names. */
+const escapeName = (name: string): string => name.replace(/[\p{Cc}"%*/:<=>?\\|]/gu, escape)
 
 /** `*` is a wildcard to readers and, like a final dot, is not kept by Windows. */
 const escape = (text: string): string => encodeURIComponent(text).replace(/[!'()*]|\.$/g, escapeAscii)

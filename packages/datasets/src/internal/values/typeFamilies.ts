@@ -4,7 +4,6 @@ import {
   type Date_,
   DateUnit,
   type Decimal,
-  type Dictionary,
   type Duration,
   type Field,
   type FixedSizeList,
@@ -67,7 +66,7 @@ export const wholeDigits = (type: Int | Decimal): number =>
 
 export const scaleOf = (type: Int | Decimal): number => (DataType.isInt(type) ? 0 : type.scale)
 
-export const entryType = (type: Dictionary<DataType>): DataType => type.dictionary
+export const entryType = (type: { readonly dictionary: DataType }): DataType => type.dictionary
 
 export const withoutDictionary = (type: DataType): DataType =>
   DataType.isDictionary(type) ? withoutDictionary(entryType(type)) : type

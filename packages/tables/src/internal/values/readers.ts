@@ -1,14 +1,5 @@
 /** Turns columns of any type into plain values, in the forms that a schema takes. */
-import {
-  type Data,
-  DataType,
-  type Dictionary,
-  type Field,
-  type Map_,
-  type Union,
-  UnionMode,
-  type Vector
-} from "apache-arrow"
+import { type Data, DataType, type Field, type Union, UnionMode, type Vector } from "apache-arrow"
 import * as AST from "effect/SchemaAST"
 import { inspect } from "node:util"
 import {
@@ -106,13 +97,11 @@ const listReader =
     }
   }
 
+type MapType = Record<"keyType" | "valueType", DataType>
+
 type Entry = [key: unknown, value: unknown]
 
-const entriesReader = (
-  type: Map_<DataType, DataType>,
-  ofKey: Wanted.Wanted,
-  ofValue: Wanted.Wanted
-): Reader<Array<Entry>> => {
+const entriesReader = (type: MapType, ofKey: Wanted.Wanted, ofValue: Wanted.Wanted): Reader<Array<Entry>> => {
   const [readKey, readValue] = [reader(type.keyType, ofKey), reader(type.valueType, ofValue)]
   return listReader(({ children }) => {
     const [key, value] = [readKey(at(children, 0)), readValue(at(children, 1))]
@@ -121,7 +110,7 @@ const entriesReader = (
 }
 
 /** A `Map`, unless the schema takes only an array of pairs or a record. */
-const mapColumnReader = (type: Map_<DataType, DataType>, wanted: Wanted.Wanted): Reader => {
+const mapColumnReader = (type: MapType, wanted: Wanted.Wanted): Reader => {
   const maps = Wanted.declarationsTaking(wanted, new Map())
   if (maps.length === 0 && !Wanted.takesAnything(wanted)) {
     if (wanted.some(AST.isTupleType)) {
@@ -156,7 +145,7 @@ const toRecord = (entries: ReadonlyArray<Entry>): Record<string, unknown> => {
   return record
 }
 
-const dictionaryReader = (type: Dictionary<DataType>, wanted: Wanted.Wanted): Reader => {
+const dictionaryReader = (type: { readonly dictionary: DataType }, wanted: Wanted.Wanted): Reader => {
   const readEntry = reader(type.dictionary, wanted)
   // Many batches and slices share one dictionary.
   const lookups = new WeakMap<Vector, Cell>()
