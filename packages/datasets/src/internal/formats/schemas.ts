@@ -5,14 +5,23 @@ import { unsupported } from "./FormatError.js"
 export const childrenOf = (type: DataType): ReadonlyArray<Field<DataType>> =>
   (type.children as ReadonlyArray<Field<DataType>> | null) ?? []
 
+export interface ArrayClass<A> {
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): A
+  readonly BYTES_PER_ELEMENT: number
+}
+
+export type Integers = Int32Array | BigInt64Array
+
+/** apache-arrow declares `ArrayType` as `any`. Callers only index the array they make, or hand it back. */
+export const arrayClassOf = (type: DataType): ArrayClass<Integers> => type.ArrayType as ArrayClass<Integers>
+
 /** The bytes that a value takes in the first buffer of its type: the value itself, or its offset. */
 export const bytesPerValue = (type: DataType): number => {
   if (DataType.isFixedSizeBinary(type)) return type.byteWidth
   if (DataType.isDecimal(type)) return type.bitWidth / 8
   if (DataType.isInterval(type)) return 4 * 2 ** type.unit
   if (DataType.isUtf8(type) || DataType.isBinary(type)) return 4
-  // apache-arrow declares `ArrayType` as `any`. It is a typed array's class, or `Array` for a type with no values.
-  return (type.ArrayType as { BYTES_PER_ELEMENT?: number }).BYTES_PER_ELEMENT ?? 1
+  return DataType.isNull(type) ? 1 : arrayClassOf(type).BYTES_PER_ELEMENT
 }
 
 /** Levels of nested types: 0 for a number, 1 for a list or a map of numbers. */

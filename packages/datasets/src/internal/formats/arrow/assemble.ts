@@ -10,19 +10,9 @@ import {
 } from "apache-arrow"
 import { at, noBytes } from "../bytes.js"
 import { corrupt } from "../FormatError.js"
-import { bytesPerValue, childrenOf } from "../schemas.js"
+import { type ArrayClass, arrayClassOf, bytesPerValue, childrenOf, type Integers } from "../schemas.js"
 import type { Span } from "./spans.js"
 import { checkIndices, checkOffsets, checkText, checkUnion, checkViews } from "./validate.js"
-
-interface ArrayClass<A> {
-  new (buffer: ArrayBufferLike, byteOffset: number, length: number): A
-  readonly BYTES_PER_ELEMENT: number
-}
-
-type Integers = Int32Array | BigInt64Array
-
-/** apache-arrow declares `ArrayType` as `any`. Callers only index the result or hand it back. */
-const arrayClassOf = (type: DataType): ArrayClass<Integers> => type.ArrayType as ArrayClass<Integers>
 
 /** The first `count` elements of a buffer, copied only if they are not aligned. */
 const typed = <A>(Class: ArrayClass<A>, bytes: Uint8Array, count: number): A => {

@@ -2,10 +2,9 @@ import { isUtf8 } from "node:buffer"
 import { type Data, DataType, UnionMode } from "apache-arrow"
 import { at, viewOf } from "../bytes.js"
 import { corrupt } from "../FormatError.js"
+import type { Integers } from "../schemas.js"
 
 // An IPC body is used as it is stored, and apache-arrow reads past a false offset or index without a word.
-
-type Integers = ArrayLike<number | bigint>
 
 const notText = (): Error => corrupt("a string is not valid UTF-8")
 
@@ -67,7 +66,7 @@ export const checkIndices = (data: Data, indices: Integers, entries: number): vo
   }
 }
 
-export const checkUnion = (data: Data, typeIds: Integers, offsets: Integers | undefined): void => {
+export const checkUnion = (data: Data, typeIds: Int8Array, offsets: Integers | undefined): void => {
   const { type, children } = data
   if (!DataType.isUnion(type)) return
   for (let index = 0; index < data.length; index++) {

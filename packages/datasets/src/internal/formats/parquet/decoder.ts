@@ -1,20 +1,40 @@
-import { type Data, type DataType, type Field, Struct } from "apache-arrow"
-import { parseData } from "arrow-js-ffi"
+import type { Data, DataType, Field } from "apache-arrow"
+import { sumOf } from "../bytes.js"
 import { corrupt } from "../FormatError.js"
+import { copyColumns } from "./ffi.js"
 import { memoryOf, withWasm } from "./wasm.js"
 
-/** Decodes a file of one row group, and copies its columns out of WebAssembly memory. */
-export const decodeFile = (file: Uint8Array, rows: number, fields: Array<Field<DataType>>): Array<Data> =>
+const maxScratchBytes = 8 * 2 ** 20
+
+/** The joined file is needed only until the decoder has copied it. Allocating each anew costs collections. */
+let scratch = new Uint8Array(0)
+
+const joined = (parts: ReadonlyArray<Uint8Array>): Uint8Array => {
+  const size = sumOf(parts, (part) => part.length)
+  if (size > maxScratchBytes) return Buffer.concat(parts, size)
+  if (size > scratch.length) scratch = new Uint8Array(Math.min(2 * size, maxScratchBytes))
+  let position = 0
+  for (const part of parts) {
+    scratch.set(part, position)
+    position += part.length
+  }
+  return scratch.subarray(0, size)
+}
+
+/** Decodes a file of one row group, given in parts, and copies its columns out of WebAssembly memory. */
+export const decodeFile = (
+  file: ReadonlyArray<Uint8Array>,
+  rows: number,
+  fields: ReadonlyArray<Field<DataType>>
+): Array<Data> =>
   withWasm((wasm) => {
-    const batches = wasm.readParquet(file, { batchSize: rows }).intoFFI()
+    const batches = wasm.readParquet(joined(file), { batchSize: rows }).intoFFI()
     try {
-      const batch =
-        batches.numArrays() === 1
-          ? parseData(memoryOf(wasm), batches.arrayAddr(0), new Struct(fields), true)
-          : undefined
-      if (batch?.length !== rows)
+      const columns =
+        batches.numArrays() === 1 ? copyColumns(memoryOf(wasm), batches.arrayAddr(0), fields) : []
+      if (columns[0]?.length !== rows)
         throw corrupt(`the pages do not hold the ${rows} rows that the footer counts`)
-      return batch.children
+      return columns
     } finally {
       batches.free()
     }

@@ -1,4 +1,4 @@
-import { noBytes, sumOf, viewOf } from "../bytes.js"
+import { noBytes, viewOf } from "../bytes.js"
 import type { StoredColumn } from "./elements.js"
 import { ThriftWriter, Wire } from "./thrift.js"
 
@@ -46,18 +46,14 @@ const writeFooter = (
   return writer.finish()
 }
 
-/** A Parquet file of just these columns and one row group, or of none if `rows` is zero. */
+/** The parts of a Parquet file of just these columns and one row group, or of none if `rows` is zero. */
 export const envelope = (
   columns: ReadonlyArray<Pick<StoredColumn, "elements">>,
   rows: number,
   chunks: ReadonlyArray<Pages>
-): Uint8Array => {
+): ReadonlyArray<Uint8Array> => {
   const footer = writeFooter(columns, rows, chunks)
   const footerLength = new Uint8Array(4)
   viewOf(footerLength).setUint32(0, footer.length, true)
-  const parts = [magic, ...chunks.map((pages) => pages.bytes), footer, footerLength, magic]
-  return Buffer.concat(
-    parts,
-    sumOf(parts, (part) => part.length)
-  )
+  return [magic, ...chunks.map((pages) => pages.bytes), footer, footerLength, magic]
 }

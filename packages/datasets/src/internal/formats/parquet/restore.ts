@@ -74,7 +74,7 @@ const convertLeaf = (
   ) {
     return relabel(written)
   }
-  return relabel(decoded)
+  return { type: decoded, restore: (data) => data }
 }
 
 const withChildren = (type: DataType, fields: Array<Field>): DataType => {

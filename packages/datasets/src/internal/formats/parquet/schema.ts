@@ -26,7 +26,7 @@ const decodedFields = (
   stored: ReadonlyArray<StoredColumn>,
   limits: Limits
 ): ReadonlyArray<Field<DataType>> => {
-  const message = withWasm((wasm) => wasm.readSchema(envelope(stored, 0, [])).intoIPCStream())
+  const message = withWasm((wasm) => wasm.readSchema(Buffer.concat(envelope(stored, 0, []))).intoIPCStream())
   return parseSchemaMessage(message, limits)
 }
 
