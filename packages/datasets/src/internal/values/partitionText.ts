@@ -102,7 +102,8 @@ export const formatDirectoryName = (
   }
   return Either.map(
     PartitionValue.fromUnknown(type, value),
-    (checked) => `${escapeName(name)}=${checked === null ? nullMarker : escapeValue(formatValue(type, checked))}`
+    (checked) =>
+      `${escapeName(name)}=${checked === null ? nullMarker : escapeValue(formatValue(type, checked))}`
   )
 }
 

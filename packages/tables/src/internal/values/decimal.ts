@@ -8,7 +8,6 @@ export const formatDecimal = (unscaled: bigint, scale: number): string => {
   return `${unscaled < 0n ? "-" : ""}${digits.slice(0, -scale)}.${digits.slice(-scale)}`
 }
 
-// The exponent is short so that no text can ask for an enormous power of ten.
 const decimalPattern = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i
 
 export const parseDecimal = (text: string): BigDecimal.BigDecimal | undefined => {
@@ -18,8 +17,12 @@ export const parseDecimal = (text: string): BigDecimal.BigDecimal | undefined =>
   return BigDecimal.make(BigInt(`${sign}${whole}${fraction}`), fraction.length - Number(exponent))
 }
 
+/** Far past the digits of any decimal type, and short of a power of ten too large to compute. */
+const maxShift = 2000
+
 /** The unscaled integer at another scale, or undefined if digits would be lost. */
 export const rescale = (unscaled: bigint, from: number, to: number): bigint | undefined => {
+  if (Math.abs(to - from) > maxShift) return unscaled === 0n ? 0n : undefined
   if (to >= from) return unscaled * 10n ** BigInt(to - from)
   const divisor = 10n ** BigInt(from - to)
   return unscaled % divisor === 0n ? unscaled / divisor : undefined
