@@ -13,7 +13,7 @@ export const adaptSchema = (root: AST.AST): AST.AST => {
     const known = adapted.get(ast)
     if (known !== undefined) return known
     const copy = copyWith(ast, children(ast))
-    const result = AST.isTypeLiteral(copy) ? keepingProto(copy) : copy
+    const result = AST.isTypeLiteral(copy) ? keepingProto(copy, ast) : copy
     adapted.set(ast, result)
     return result
   }
@@ -73,7 +73,7 @@ const proto = "__proto__"
 const decoder = (ast: AST.AST) => ParseResult.decodeUnknown(Schema.make<Record<string, unknown>>(ast))
 
 /** The parser assigns each property to its output, so it would drop this one or make it the prototype. */
-const keepingProto = (struct: AST.TypeLiteral): AST.AST => {
+const keepingProto = (struct: AST.TypeLiteral, original: AST.AST): AST.AST => {
   const named = struct.propertySignatures.find(({ name }) => name === proto)
   const signature =
     named ?? struct.indexSignatures.find(({ parameter }) => Schema.is(Schema.make(parameter))(proto))
@@ -108,6 +108,6 @@ const keepingProto = (struct: AST.TypeLiteral): AST.AST => {
     [],
     () => decode,
     () => decode,
-    { [AST.DescriptionAnnotationId]: String(struct) }
+    { [AST.DescriptionAnnotationId]: String(original) }
   )
 }
