@@ -1,1 +1,1 @@
-export {}
+export * as ProviderConformance from "./ProviderConformance.js"

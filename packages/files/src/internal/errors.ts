@@ -1,3 +1,4 @@
+import * as Predicate from "effect/Predicate"
 import { ChannelError } from "../ChannelError.js"
 
 type Reason = ChannelError["reason"]
@@ -44,11 +45,10 @@ const reasonsByCode: Readonly<Record<string, Reason>> = {
   ETIMEDOUT: "Timeout"
 }
 
-export const reasonOf = (error: unknown): Reason => {
-  if (error instanceof Fault) return error.reason
-  const code = typeof error === "object" && error !== null && "code" in error ? String(error.code) : ""
-  return reasonsByCode[code] ?? "Io"
-}
+const codeOf = (error: unknown): string => (Predicate.hasProperty(error, "code") ? String(error.code) : "")
+
+export const reasonOf = (error: unknown): Reason =>
+  error instanceof Fault ? error.reason : (reasonsByCode[codeOf(error)] ?? "Io")
 
 const describe = (error: unknown): string => (error instanceof Error ? error.message : String(error))
 
@@ -57,7 +57,9 @@ export const toChannelError = (operation: string, uri: string, error: unknown): 
   if (error instanceof FailedWrite) {
     const { bytesWanted, bytesWritten, cause } = error
     const description = `${describe(cause)} (${bytesWritten} of ${bytesWanted} bytes were written)`
-    return new ChannelError({ reason: reasonOf(cause), operation, uri, description, bytesWritten, cause })
+    // Only a write shows that a borrowed descriptor is for reading.
+    const reason = codeOf(cause) === "EBADF" ? "ReadOnly" : reasonOf(cause)
+    return new ChannelError({ reason, operation, uri, description, bytesWritten, cause })
   }
   const cause = error instanceof Fault ? {} : { cause: error }
   return new ChannelError({ reason: reasonOf(error), operation, uri, description: describe(error), ...cause })

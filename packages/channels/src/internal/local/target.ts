@@ -25,6 +25,7 @@ class Replacement {
   private previous: "none" | "kept" | "lost" = "none"
   /** The identity of our file, while it stands at the destination. */
   private published: string | undefined
+  private created = false
   private discarded = false
 
   constructor(
@@ -38,7 +39,9 @@ class Replacement {
   }
 
   create(): Effect.Effect<FileHandle.FileHandle, ChannelError, Scope.Scope> {
-    const open = this.disk.pool.open(this.temporary, { mode: "truncate" })
+    const open = Effect.tap(this.disk.pool.open(this.temporary, { mode: "truncate" }), () => {
+      this.created = true
+    })
     const makeParents = this.step("getOutputStream", () =>
       makeDirectories(this.disk, this.directory, this.madeDirectories)
     )
@@ -91,7 +94,9 @@ class Replacement {
     return Effect.gen(this, function* () {
       if (this.discarded) return
       yield* this.unpublish()
-      yield* this.step("rollback", () => unlinkIfPresent(this.disk, this.temporary))
+      const removeTemporary = this.step("rollback", () => unlinkIfPresent(this.disk, this.temporary))
+      // An interrupted open may have made the file. A failed one leaves a path that fails again.
+      yield* this.created ? removeTemporary : Effect.ignore(removeTemporary)
       yield* this.removeBackup()
       yield* this.step("rollback", () => removeEmptyDirectories(this.disk, this.madeDirectories))
       this.discarded = true

@@ -1,0 +1,133 @@
+import type { ChannelError } from "@millrace/files"
+import * as Config from "effect/Config"
+import type { ConfigError } from "effect/ConfigError"
+import * as Effect from "effect/Effect"
+import * as ExecutionStrategy from "effect/ExecutionStrategy"
+import * as Layer from "effect/Layer"
+import * as Option from "effect/Option"
+import * as Scope from "effect/Scope"
+import { fail, isCount } from "./internal/errors.js"
+import { readChannelsOf } from "./internal/readChannel.js"
+import {
+  type FileEntry,
+  type ReadChannel,
+  SeekableChannelsProvider,
+  type Store
+} from "./SeekableChannelsProvider.js"
+
+/** Options of the cache. */
+export interface Options {
+  /** The most channels kept open while nobody uses them. 128 by default. */
+  readonly maxChannels?: number | undefined
+}
+
+type Pin = "version" | "identity"
+
+const keyOf = (uri: string, pin: Pin, entry: FileEntry): string => JSON.stringify([uri, pin, entry[pin]])
+
+/** Channels that nobody uses, by key. */
+class Parking {
+  /** Longest parked first. */
+  private readonly keys = new Map<ReadChannel, string>()
+  private readonly channels = new Map<string, Array<ReadChannel>>()
+
+  constructor(private readonly capacity: number) {}
+
+  /** Gives the channel that had to make room, if one did. */
+  park(key: string, channel: ReadChannel): ReadChannel | undefined {
+    this.keys.set(channel, key)
+    this.channels.set(key, [...(this.channels.get(key) ?? []), channel])
+    const [oldestKey] = this.keys.values()
+    return oldestKey !== undefined && this.keys.size > this.capacity
+      ? this.take(oldestKey, "oldest")
+      : undefined
+  }
+
+  take(key: string, which: "oldest" | "latest"): ReadChannel | undefined {
+    const channels = this.channels.get(key)
+    const channel = which === "latest" ? channels?.pop() : channels?.shift()
+    if (channel) this.keys.delete(channel)
+    if (channels?.length === 0) this.channels.delete(key)
+    return channel
+  }
+}
+
+const caches = new WeakSet<SeekableChannelsProvider>()
+
+const operation = "CachedChannelProvider.make"
+
+/**
+ * Keeps read channels open after their users close them, and hands them to the next reader of the same version
+ * of the file. A reader that passes no `entry` costs one `stat`, which finds that version.
+ */
+export const make = (
+  provider: SeekableChannelsProvider,
+  options?: Options
+): Effect.Effect<SeekableChannelsProvider, ChannelError, Scope.Scope> =>
+  Effect.gen(function* () {
+    const maxChannels = options?.maxChannels ?? 128
+    if (!isCount(maxChannels) || maxChannels === 0) {
+      return yield* fail(
+        "InvalidArgument",
+        operation,
+        "",
+        `maxChannels must be a positive integer, not ${maxChannels}`
+      )
+    }
+    if (caches.has(provider))
+      return yield* fail("InvalidArgument", operation, "", "the provider is a cache already")
+
+    const parking = new Parking(maxChannels)
+    const channelScope = yield* Scope.fork(yield* Effect.scope, ExecutionStrategy.sequential)
+
+    const presentEntry = (uri: string) =>
+      Effect.map(provider.stat(uri), (found) =>
+        Option.getOrUndefined(Option.filter(found, (entry) => entry.kind === "file"))
+      )
+
+    const openSource: Store["openSource"] = (uri, { entry, pin }) =>
+      Effect.uninterruptibleMask((restore) =>
+        Effect.gen(function* () {
+          const wanted = entry ?? (yield* restore(presentEntry(uri)))
+          // The channel outlives its first reader, so it is not given that reader's context.
+          const channel =
+            (wanted && parking.take(keyOf(uri, pin, wanted), "latest")) ??
+            (yield* restore(Scope.extend(provider.getReadChannel(uri, { entry, pin }), channelScope)))
+          let failed = false
+          const watched = <A>(call: Effect.Effect<A, ChannelError>) =>
+            Effect.tapError(call, () => Effect.sync(() => (failed = true)))
+          yield* Effect.addFinalizer(
+            () =>
+              (failed ? channel : parking.park(keyOf(uri, pin, channel.entry), channel))?.close ?? Effect.void
+          )
+          return {
+            entry: wanted?.[pin] === channel.entry[pin] ? wanted : channel.entry,
+            readRanges: (ranges) => watched(channel.readRanges(ranges)),
+            size: watched(channel.size)
+          }
+        })
+      )
+
+    const canonical: Store["canonical"] = (location) => provider.resolve(location)
+    const cache = {
+      ...provider,
+      getReadChannel: readChannelsOf({ canonical, openSource }, provider.isCompatibleWith)
+    }
+    caches.add(cache)
+    return cache
+  })
+
+/** Puts a cache around the provider that this Layer is given. */
+export const layer = (
+  options?: Options
+): Layer.Layer<SeekableChannelsProvider, ChannelError, SeekableChannelsProvider> =>
+  Layer.scoped(
+    SeekableChannelsProvider,
+    Effect.flatMap(SeekableChannelsProvider, (provider) => make(provider, options))
+  )
+
+/** As `layer`, with options from `Config`. */
+export const layerConfig = (
+  config: Config.Config.Wrap<Options>
+): Layer.Layer<SeekableChannelsProvider, ChannelError | ConfigError, SeekableChannelsProvider> =>
+  Layer.unwrapEffect(Effect.map(Config.unwrap(config), layer))
