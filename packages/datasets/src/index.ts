@@ -1,1 +1,1 @@
-export {}
+export * as Dataset from "./Dataset.js"

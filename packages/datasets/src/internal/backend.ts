@@ -1,0 +1,178 @@
+import type { SeekableChannelsProvider } from "@millrace/channels"
+import type { TableDataException, TableDataServiceBackend } from "@millrace/tables"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Mailbox from "effect/Mailbox"
+import * as Option from "effect/Option"
+import * as Stream from "effect/Stream"
+import type { File } from "../Dataset.js"
+import { type OpenDataset, openDataset } from "./dataset.js"
+import { fromChannelError, invalidOption, isStale } from "./errors.js"
+import { DatasetFile } from "./layout/DatasetFile.js"
+import { type Follower, hasChanges, startFollower } from "./layout/follow.js"
+import { type Changes, makeTree } from "./layout/tree.js"
+import { staleError } from "./reading/inspector.js"
+import type { Settings } from "./settings.js"
+
+type Backend = Required<Omit<TableDataServiceBackend.Operations<string, File>, "columnValues">>
+type Location = TableDataServiceBackend.Location<File>
+
+const own = (file: File): Effect.Effect<DatasetFile, TableDataException> =>
+  file instanceof DatasetFile
+    ? Effect.succeed(file)
+    : invalidOption("the location key is not one that a listing gave")
+
+/** The backend for one root. With a `listing`, that is all there is. */
+export const backendOf = (dataset: OpenDataset, listing?: ReadonlyArray<DatasetFile>): Backend => {
+  const { reader, inspector, badFiles, partitioning, tree, settings } = dataset
+  const followers = new Set<Follower>()
+  /** For each growing file, those who wait for it to grow. */
+  const waiting = new Map<string, Set<Mailbox.Mailbox<void>>>()
+
+  /** A table that finds a file stale waits for the listing to say so, which this makes sure of. */
+  const guard = <A>(
+    file: DatasetFile,
+    effect: Effect.Effect<A, TableDataException>
+  ): Effect.Effect<A, TableDataException> =>
+    Effect.tapError(effect, (error) =>
+      Effect.sync(() => {
+        if (!isStale(error)) return
+        inspector.forget(file)
+        for (const follower of followers) follower.distrust(file)
+      })
+    )
+
+  const toLocations = (
+    files: ReadonlyArray<DatasetFile>
+  ): Either.Either<Array<Location>, TableDataException> =>
+    Either.all(
+      files.map((file) =>
+        Either.map(partitioning.partitionsOf(file), (partitions) => ({
+          key: file,
+          id: file.path,
+          version: file.version,
+          partitions,
+          sealed: !file.grows,
+          size: file.grows ? guard(file, reader.size(file)) : undefined
+        }))
+      )
+    )
+
+  /** A key keeps the size at which its file was first listed. */
+  const asItIsNow = (file: DatasetFile): Effect.Effect<DatasetFile, TableDataException> =>
+    Effect.flatMap(Effect.mapError(tree.provider.stat(file.uri), fromChannelError), (entry) => {
+      if (Option.isNone(entry) || entry.value.kind !== "file") return staleError(file, "LocationRemoved")
+      const now = new DatasetFile(entry.value, file.place)
+      return now.version === file.version ? Effect.succeed(now) : staleError(file, "FileChanged")
+    })
+
+  const current = (file: DatasetFile): Effect.Effect<DatasetFile, TableDataException> =>
+    file.grows && !listing ? asItIsNow(file) : Effect.succeed(file)
+
+  const size = (key: File): Effect.Effect<number, TableDataException> =>
+    Effect.flatMap(own(key), (file) => guard(file, Effect.flatMap(current(file), reader.size)))
+
+  const absorb = ({ removed, grown }: Changes): void => {
+    for (const file of removed) {
+      inspector.forget(file)
+      badFiles.forget(file)
+    }
+    for (const file of grown) for (const mailbox of waiting.get(file.uri) ?? []) mailbox.unsafeOffer()
+  }
+
+  const changes = Effect.gen(function* () {
+    const follower = yield* Effect.acquireRelease(
+      Effect.tap(
+        Effect.interruptible(startFollower(tree, settings.pollInterval)),
+        (it) => void followers.add(it)
+      ),
+      (it) => Effect.sync(() => followers.delete(it))
+    )
+    let isFirst = true
+    const next = Effect.gen(function* () {
+      while (true) {
+        const found = yield* follower.next
+        absorb(found)
+        yield* badFiles.reportOverdue
+        if (!isFirst && !hasChanges(found)) continue
+        isFirst = false
+        return { added: yield* toLocations(found.added), removed: found.removed }
+      }
+    })
+    return Stream.repeatEffect(next)
+  })
+
+  const growth = Effect.fnUntraced(function* ({ uri }: File) {
+    const mailbox = yield* Mailbox.make<void>({ capacity: 1, strategy: "dropping" })
+    yield* Effect.acquireRelease(
+      Effect.sync(() => waiting.set(uri, (waiting.get(uri) ?? new Set()).add(mailbox))),
+      () =>
+        Effect.sync(() => {
+          waiting.get(uri)?.delete(mailbox)
+          if (waiting.get(uri)?.size === 0) waiting.delete(uri)
+        })
+    )
+    mailbox.unsafeOffer()
+    return Mailbox.toStream(mailbox)
+  })
+
+  const files = listing
+    ? Effect.succeed(listing)
+    : Effect.suspend(() => Effect.map(makeTree(tree).scanAll, (found) => found.added))
+
+  return {
+    tableSchema: () => Effect.succeed(dataset.schema),
+    tableLocations: () => Stream.fromIterableEffect(Effect.flatMap(files, toLocations)),
+    tableLocationSize: (_root, key) => size(key),
+    readColumns: (_root, key, request) =>
+      Effect.flatMap(own(key), (file) =>
+        guard(
+          file,
+          Effect.flatMap(current(file), (now) => reader.segments(now, request))
+        ).pipe(
+          Effect.map((segments) =>
+            segments.map((segment) => ({ ...segment, fetch: guard(file, segment.fetch) }))
+          )
+        )
+      ),
+    subscribeToTableLocations: () => Stream.unwrapScoped(changes),
+    subscribeToTableLocationSize: (_root, key) =>
+      Stream.mapEffect(Stream.unwrapScoped(growth(key)), () => size(key))
+  }
+}
+
+/** A backend for any root. Each is opened when its schema is asked for, and so again after a reset. */
+export const multiRootBackend = (
+  provider: SeekableChannelsProvider.SeekableChannelsProvider,
+  settings: Settings
+): Backend => {
+  const opened = new Map<string, Backend>()
+  const open = (root: string): Effect.Effect<Backend, TableDataException> =>
+    Effect.map(openDataset(provider, root, settings), ({ dataset }) => {
+      const backend = backendOf(dataset)
+      opened.set(root, backend)
+      return backend
+    })
+  const effect = <A>(
+    root: string,
+    use: (backend: Backend) => Effect.Effect<A, unknown>
+  ): Effect.Effect<A, unknown> =>
+    Effect.suspend(() => {
+      const backend = opened.get(root)
+      return backend ? use(backend) : Effect.flatMap(open(root), use)
+    })
+  const stream = <A>(
+    root: string,
+    use: (backend: Backend) => Stream.Stream<A, unknown>
+  ): Stream.Stream<A, unknown> => Stream.unwrap(effect(root, (backend) => Effect.succeed(use(backend))))
+
+  return {
+    tableSchema: (root) => Effect.flatMap(open(root), (backend) => backend.tableSchema(root)),
+    tableLocations: (root) => stream(root, (backend) => backend.tableLocations(root)),
+    tableLocationSize: (root, key) => effect(root, (backend) => backend.tableLocationSize(root, key)),
+    readColumns: (root, key, request) => effect(root, (backend) => backend.readColumns(root, key, request)),
+    subscribeToTableLocations: (root) => stream(root, (backend) => backend.subscribeToTableLocations(root)),
+    subscribeToTableLocationSize: (root, key) =>
+      stream(root, (backend) => backend.subscribeToTableLocationSize(root, key))
+  }
+}

@@ -1,0 +1,129 @@
+import type { SeekableChannelsProvider } from "@millrace/channels"
+import { TableDataException, type TableDataServiceBackend } from "@millrace/tables"
+import { Schema } from "apache-arrow"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Order from "effect/Order"
+import { fromChannelError, isStale } from "./errors.js"
+import type { DatasetFile } from "./layout/DatasetFile.js"
+import { describeSurroundings } from "./layout/listing.js"
+import { makeFilter, makePartitioning, type Partitioning } from "./layout/partitioning.js"
+import { makeTree, type TreeSetup } from "./layout/tree.js"
+import { type BadFiles, makeBadFiles } from "./reading/badFiles.js"
+import { type FileReader, makeFileReader } from "./reading/fileReader.js"
+import { makeFitter } from "./reading/fitting.js"
+import { type Inspector, makeInspector } from "./reading/inspector.js"
+import type { Settings } from "./settings.js"
+import { mergeSchemas } from "./values/schemaDrift.js"
+
+type Provider = SeekableChannelsProvider.SeekableChannelsProvider
+
+/** A root whose schema and partitioning have been settled. It holds no resource. */
+export interface OpenDataset {
+  readonly root: string
+  readonly settings: Settings
+  readonly tree: TreeSetup
+  readonly schema: TableDataServiceBackend.TableSchema
+  readonly partitioning: Partitioning
+  readonly inspector: Inspector
+  readonly badFiles: BadFiles
+  readonly reader: FileReader
+}
+
+const concurrentFooters = 32
+const byPath = Order.mapInput(Order.string, (file: DatasetFile) => file.path)
+
+const notFound = (
+  provider: Provider,
+  root: string,
+  problem: string
+): Effect.Effect<never, TableDataException> =>
+  Effect.flatMap(
+    describeSurroundings(provider, root),
+    (surroundings) =>
+      new TableDataException({
+        reason: "NotFound",
+        operation: "open",
+        table: root,
+        description: `${problem}; ${surroundings}`
+      })
+  )
+
+/** The merged schema of the files that can be read, if there are any, less the columns that directories give. */
+const mergeFooters = Effect.fnUntraced(function* (
+  files: ReadonlyArray<DatasetFile>,
+  { inspector, badFiles, settings }: Pick<OpenDataset, "inspector" | "badFiles" | "settings">
+) {
+  const trimmed = new Map<Schema, Schema>()
+  const trim = (file: DatasetFile, schema: Schema): Schema => {
+    const fields = schema.fields.filter((field) => !file.place.texts.has(field.name))
+    const result = trimmed.get(schema) ?? new Schema(fields, schema.metadata)
+    trimmed.set(schema, result)
+    return result
+  }
+  const schemaOf = (
+    file: DatasetFile
+  ): Effect.Effect<Array<{ uri: string; schema: Schema }>, TableDataException> =>
+    Effect.matchEffect(inspector.open(file), {
+      onSuccess: ({ layout }) => Effect.succeed([{ uri: file.uri, schema: trim(file, layout.schema) }]),
+      onFailure: (error) =>
+        settings.refreshing && isStale(error)
+          ? Effect.succeed([])
+          : Effect.as(badFiles.excuse(file, error), [])
+    })
+  const schemas = (yield* Effect.forEach(files, schemaOf, { concurrency: concurrentFooters })).flat()
+  return schemas.length === 0 ? undefined : yield* mergeSchemas(schemas)
+})
+
+/** Looks at as much of the tree as its schema takes. For a static table that is all of it, and `listing` is its content. */
+export const openDataset = (
+  provider: Provider,
+  location: SeekableChannelsProvider.Location,
+  settings: Settings
+): Effect.Effect<
+  { readonly dataset: OpenDataset; readonly listing: ReadonlyArray<DatasetFile> | undefined },
+  TableDataException
+> =>
+  Effect.gen(function* () {
+    const { refreshing, schema: declared } = settings
+    const root = yield* Effect.mapError(provider.resolve(location), fromChannelError)
+    const setup = { provider, root, maxDepth: settings.limits.maxDirectoryDepth, keeps: makeFilter(settings) }
+    const survey = makeTree(setup)
+    const oneFileWillDo = refreshing && declared !== undefined && settings.partitions !== "infer"
+    const toList = (file: DatasetFile | undefined): Array<DatasetFile> => (file ? [file] : [])
+    const files = oneFileWillDo
+      ? toList(yield* survey.findFirstFile)
+      : (yield* survey.scanAll).added.sort(byPath)
+    if (!survey.rootExists() && !(refreshing && declared)) {
+      const advice = refreshing ? " (declare a schema to wait for it)" : ""
+      return yield* notFound(provider, root, `there is no such file or directory${advice}`)
+    }
+
+    // A filter that leaves nothing makes an empty table, whose columns some other file can tell.
+    const needsModel = files.length === 0 && settings.where.size > 0
+    const unfiltered = makeTree({ ...setup, keeps: () => Either.right(true) })
+    const models = needsModel ? toList(yield* unfiltered.findFirstFile) : files
+    const partitioning = makePartitioning(settings, models)
+    yield* Either.all(files.map(partitioning.partitionsOf))
+
+    const inspector = makeInspector(provider, settings.limits)
+    const badFiles = makeBadFiles(settings)
+    const whole = declared ?? (yield* mergeFooters(models, { inspector, badFiles, settings }))
+    if (!whole) {
+      const problem = "there is no whole Parquet or Arrow file to take the schema from, and none was declared"
+      return yield* notFound(provider, root, problem)
+    }
+    const partitionNames = partitioning.fields.map((field) => field.name)
+    const stored = new Schema(whole.fields.filter((field) => !partitionNames.includes(field.name)))
+    const dataset: OpenDataset = {
+      root,
+      settings,
+      tree: { ...setup, keeps: partitioning.keeps },
+      schema: { columns: whole, partitions: new Schema([...partitioning.fields]) },
+      partitioning,
+      inspector,
+      badFiles,
+      reader: makeFileReader(inspector, makeFitter(stored, partitionNames, declared !== undefined), badFiles)
+    }
+    return { dataset, listing: refreshing ? undefined : files }
+  })

@@ -1,0 +1,44 @@
+import { ChannelError } from "@millrace/channels"
+import { TableDataException } from "@millrace/tables"
+
+const reasons: Partial<Record<ChannelError["reason"], TableDataException["reason"]>> = {
+  FileChanged: "FileChanged",
+  InvalidArgument: "InvalidArgument",
+  NameTooLong: "InvalidArgument",
+  NotFound: "NotFound",
+  PermissionDenied: "PermissionDenied",
+  Timeout: "Timeout",
+  Unsupported: "Unsupported",
+  UnsupportedScheme: "Unsupported"
+}
+
+export const isMissing = (error: ChannelError): boolean =>
+  error.reason === "NotFound" || error.reason === "NotADirectory"
+
+export const fromChannelError = (error: ChannelError): TableDataException =>
+  new TableDataException({
+    reason: reasons[error.reason] ?? "Io",
+    operation: error.operation,
+    location: error.uri,
+    description: error.description,
+    cause: error
+  })
+
+export const invalidOption = (description: string): TableDataException =>
+  new TableDataException({ reason: "InvalidArgument", operation: "options", description })
+
+/** A fault in the content of a file, as opposed to one in reaching it. */
+export const isBadFile = (error: TableDataException): boolean =>
+  badFileReasons.has(error.reason) && !(error.cause instanceof ChannelError)
+
+const badFileReasons: ReadonlySet<TableDataException["reason"]> = new Set([
+  "CorruptFile",
+  "IncompleteFile",
+  "LimitExceeded",
+  "SchemaMismatch",
+  "Unsupported"
+])
+
+/** A file that is no longer as the listing saw it. */
+export const isStale = (error: TableDataException): boolean =>
+  error.reason === "LocationRemoved" || error.reason === "FileChanged"

@@ -1,0 +1,34 @@
+/** What the name of an entry says about it. */
+
+const dataExtension =
+  /\.(?:(?:parquet|parq|pq)(?:\.(?:snappy|gzip|gz|zstd|zst|lz4|brotli))?|arrows?|feather|ipc|c\d{3})$/i
+
+/** Writers stage under names that start with a dot or an underscore, but a column's name may start with the latter. */
+export const isHiddenDirectory = (name: string): boolean =>
+  name.startsWith(".") || (name.startsWith("_") && !name.includes("="))
+
+/**
+ * Hive and Trino write no extension, but always number their files. Any other name without one, such as
+ * README or `data`, is "unsure": its first bytes decide.
+ */
+export const classifyFile = (name: string): "data" | "ignored" | "unsure" => {
+  if (name.startsWith(".") || name.startsWith("_")) return "ignored"
+  if (dataExtension.test(name)) return "data"
+  if (name.includes(".") || name.endsWith("_$folder$")) return "ignored"
+  return /\d/.test(name) && !/^readme/i.test(name) ? "data" : "unsure"
+}
+
+/** An Arrow stream is the one format that can be read while it is appended to. */
+export const isGrowingFile = (name: string): boolean => /\.arrows$/i.test(name)
+
+const tableFormats = new Map([
+  ["_delta_log", "Delta Lake"],
+  [".hoodie", "Hudi"]
+])
+
+/** The table format that keeps its log in a directory of this name. */
+export const tableFormatOf = (directoryName: string): string | undefined => tableFormats.get(directoryName)
+
+/** Iceberg's directory is just called `metadata`, so it takes one of its files to tell. */
+export const isIcebergMetadata = (name: string): boolean =>
+  /\.metadata\.json(?:\.gz)?$/.test(name) || name === "version-hint.text"

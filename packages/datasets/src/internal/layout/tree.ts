@@ -1,0 +1,277 @@
+import type { SeekableChannelsProvider } from "@millrace/channels"
+import { TableDataException } from "@millrace/tables"
+import * as Effect from "effect/Effect"
+import type * as Either from "effect/Either"
+import * as Option from "effect/Option"
+import { fromChannelError } from "../errors.js"
+import { parseDirectoryName } from "../values/partitionText.js"
+import { DatasetFile, type Place } from "./DatasetFile.js"
+import { listIfPresent, refuseTableFormats, startsLikeData } from "./listing.js"
+import { classifyFile, isHiddenDirectory } from "./names.js"
+
+type FileEntry = SeekableChannelsProvider.FileEntry
+type DirectoryEntry = SeekableChannelsProvider.DirectoryEntry
+
+export interface TreeSetup {
+  readonly provider: SeekableChannelsProvider.SeekableChannelsProvider
+  readonly root: string
+  readonly maxDepth: number
+  /** Whether to list the directory at `uri`, whose name gives `column` the value `text`. */
+  readonly keeps: (
+    column: string,
+    text: string | null,
+    uri: string
+  ) => Either.Either<boolean, TableDataException>
+  /** Called before a directory is listed, so that no change falls between the two. */
+  readonly watch?: (uri: string) => Effect.Effect<void>
+  readonly unwatch?: (uri: string) => Effect.Effect<void>
+}
+
+/** What one scan found. A file that was replaced is both removed and added. */
+export interface Changes {
+  readonly added: Array<DatasetFile>
+  readonly removed: Array<DatasetFile>
+  readonly grown: Array<DatasetFile>
+}
+
+/** The last listing of a dataset. Scans must not overlap, and after a failed one the tree is of no more use. */
+export interface Tree {
+  /** Lists every directory. */
+  readonly scanAll: Effect.Effect<Changes, TableDataException>
+  /** Lists these directories, and whatever is new below them. */
+  readonly scan: (uris: Iterable<string>) => Effect.Effect<Changes, TableDataException>
+  /** Lists no more than it takes to find one file. */
+  readonly findFirstFile: Effect.Effect<DatasetFile | undefined, TableDataException>
+  /** Makes the next scan that finds this version of the file report it as replaced. */
+  readonly distrust: (file: DatasetFile) => void
+  readonly rootExists: () => boolean
+}
+
+interface Directory extends Place {
+  readonly parent: Directory | undefined
+  readonly name: string
+  readonly identity: string | undefined
+  readonly children: Map<string, Directory>
+  files: Map<string, DatasetFile>
+  /** The versions of files whose first bytes showed that they are not data. */
+  strays: ReadonlySet<string>
+  watched: boolean
+}
+
+const concurrentListings = 16
+const maxTimesDistrusted = 3
+
+const noChanges = (): Changes => ({ added: [], removed: [], grown: [] })
+
+const makeDirectory = (from: Omit<Directory, "children" | "files" | "strays" | "watched">): Directory => ({
+  ...from,
+  children: new Map(),
+  files: new Map(),
+  strays: new Set(),
+  watched: false
+})
+
+const invalidLayout = (uri: string, description: string): TableDataException =>
+  new TableDataException({ reason: "InvalidLayout", operation: "list", location: uri, description })
+
+export const makeTree = (setup: TreeSetup): Tree => {
+  const { provider, watch, unwatch } = setup
+  const root = makeDirectory({
+    uri: setup.root,
+    path: "",
+    texts: new Map(),
+    parent: undefined,
+    name: "",
+    identity: undefined
+  })
+  const directories = new Map([[root.uri, root]])
+  const distrusted = new WeakSet<DatasetFile>()
+  const timesDistrusted = new WeakMap<DatasetFile, number>()
+  let hopeless: DatasetFile | undefined
+  let rootEntry: SeekableChannelsProvider.Entry | undefined
+
+  /** On a store whose listing never agrees with its files, listing and reading would take turns for ever. */
+  const countDistrust = (old: DatasetFile, again: DatasetFile): void => {
+    const times = (timesDistrusted.get(old) ?? 0) + 1
+    timesDistrusted.set(again, times)
+    if (times > maxTimesDistrusted) hopeless = again
+  }
+
+  const updateFiles = (directory: Directory, entries: ReadonlyArray<FileEntry>, changes: Changes): void => {
+    const before = directory.files
+    directory.files = new Map()
+    for (const entry of entries) {
+      const old = before.get(entry.name)
+      const trusted = old !== undefined && !distrusted.has(old)
+      const file = trusted && old.entry.version === entry.version ? old : new DatasetFile(entry, directory)
+      directory.files.set(entry.name, file)
+      if (trusted && old.version === file.version && entry.size >= old.entry.size) {
+        before.delete(entry.name)
+        if (entry.size > old.entry.size) changes.grown.push(file)
+      } else {
+        changes.added.push(file)
+        if (old?.entry.version === entry.version) countDistrust(old, file)
+      }
+    }
+    for (const file of before.values()) changes.removed.push(file)
+  }
+
+  const drop = (directory: Directory, changes: Changes): Effect.Effect<void> =>
+    Effect.gen(function* () {
+      updateFiles(directory, [], changes)
+      for (const child of Array.from(directory.children.values())) yield* drop(child, changes)
+      if (directory.parent) {
+        directory.parent.children.delete(directory.name)
+        directories.delete(directory.uri)
+      }
+      if (directory.watched && unwatch) yield* unwatch(directory.uri)
+      directory.watched = false
+    })
+
+  const leadsBack = (directory: Directory | undefined, identity: string): boolean =>
+    directory !== undefined &&
+    ((directory === root ? rootEntry : directory)?.identity === identity ||
+      leadsBack(directory.parent, identity))
+
+  const admit = Effect.fnUntraced(function* (parent: Directory, { uri, name, identity }: DirectoryEntry) {
+    if (identity !== undefined && leadsBack(parent, identity)) return undefined
+    const partition = Option.getOrUndefined(parseDirectoryName(name))
+    if (!partition) return yield* invalidLayout(uri, "a directory of a dataset must be named column=value")
+    if (parent.texts.has(partition.name)) return yield* invalidLayout(uri, "the path names one column twice")
+    if (parent.texts.size >= setup.maxDepth) {
+      const description = `the directory is more than ${setup.maxDepth} levels deep (limits.maxDirectoryDepth)`
+      return yield* new TableDataException({
+        reason: "LimitExceeded",
+        operation: "list",
+        location: uri,
+        description
+      })
+    }
+    if (!(yield* setup.keeps(partition.name, partition.text, uri))) return undefined
+    const texts = new Map(parent.texts).set(partition.name, partition.text)
+    const child = makeDirectory({ uri, path: `${parent.path}${name}/`, texts, parent, name, identity })
+    parent.children.set(name, child)
+    directories.set(uri, child)
+    return child
+  })
+
+  /** Gives the children that are new. */
+  const updateChildren = Effect.fnUntraced(function* (
+    directory: Directory,
+    entries: ReadonlyArray<DirectoryEntry>,
+    changes: Changes
+  ) {
+    yield* refuseTableFormats(provider, directory.uri, entries)
+    const found = new Map(
+      entries.filter(({ name }) => !isHiddenDirectory(name)).map((entry) => [entry.name, entry])
+    )
+    for (const child of Array.from(directory.children.values())) {
+      const entry = found.get(child.name)
+      if (entry && entry.identity === child.identity) found.delete(child.name)
+      else yield* drop(child, changes)
+    }
+    const admitted: Array<Directory> = []
+    for (const entry of found.values()) {
+      const child = yield* admit(directory, entry)
+      if (child) admitted.push(child)
+    }
+    return admitted
+  })
+
+  const dataFiles = Effect.fnUntraced(function* (directory: Directory, entries: ReadonlyArray<FileEntry>) {
+    const strays = new Set<string>()
+    const files: Array<FileEntry> = []
+    for (const entry of entries) {
+      const kind = classifyFile(entry.name)
+      if (kind === "ignored") continue
+      const isData =
+        kind === "data" ||
+        directory.files.has(entry.name) ||
+        (!directory.strays.has(entry.version) && (yield* startsLikeData(provider, entry)))
+      if (isData) files.push(entry)
+      else strays.add(entry.version)
+    }
+    directory.strays = strays
+    return files
+  })
+
+  const visit = Effect.fnUntraced(function* (directory: Directory, wasHinted: boolean, changes: Changes) {
+    // A hint may mean that the directory was made anew, which ends its watch.
+    if (watch && (wasHinted || !directory.watched)) yield* watch(directory.uri)
+    directory.watched = true
+    if (directory === root) {
+      rootEntry = Option.getOrUndefined(yield* Effect.mapError(provider.stat(root.uri), fromChannelError))
+      if (rootEntry?.kind === "file") {
+        updateFiles(root, [rootEntry], changes)
+        return yield* updateChildren(root, [], changes)
+      }
+    }
+    const entries =
+      directory === root && !rootEntry ? Option.none() : yield* listIfPresent(provider, directory.uri)
+    if (Option.isNone(entries)) return yield* Effect.as(drop(directory, changes), [])
+    const children = yield* updateChildren(
+      directory,
+      entries.value.filter((entry) => entry.kind === "directory"),
+      changes
+    )
+    updateFiles(
+      directory,
+      yield* dataFiles(
+        directory,
+        entries.value.filter((entry) => entry.kind === "file")
+      ),
+      changes
+    )
+    return children
+  })
+
+  /** A level at a time, so that a directory is never listed while its parent is. */
+  const scanLevels = Effect.fnUntraced(function* (start: ReadonlyArray<Directory>, everything: boolean) {
+    const changes = noChanges()
+    const levels: Array<Array<Directory> | undefined> = []
+    const enqueue = (directory: Directory): void => void (levels[directory.texts.size] ??= []).push(directory)
+    start.forEach(enqueue)
+    for (const level of levels) {
+      const present = (level ?? []).filter((directory) => directories.get(directory.uri) === directory)
+      const visitOne = (directory: Directory): Effect.Effect<void, TableDataException> =>
+        Effect.map(visit(directory, !everything, changes), (admitted) =>
+          (everything ? Array.from(directory.children.values()) : admitted).forEach(enqueue)
+        )
+      yield* Effect.forEach(present, visitOne, { concurrency: concurrentListings, discard: true })
+    }
+    if (!hopeless) return changes
+    const description = "the file is listed unchanged, yet each read finds it changed or gone"
+    return yield* new TableDataException({
+      reason: "Io",
+      operation: "list",
+      location: hopeless.uri,
+      description
+    })
+  })
+
+  const findFirstFile = (directory: Directory): Effect.Effect<DatasetFile | undefined, TableDataException> =>
+    Effect.gen(function* () {
+      const changes = noChanges()
+      const children = yield* visit(directory, false, changes)
+      let found = changes.added[0]
+      for (const child of children) found ??= yield* findFirstFile(child)
+      return found
+    })
+
+  return {
+    scanAll: Effect.suspend(() => scanLevels([root], true)),
+    scan: (uris) =>
+      Effect.suspend(() =>
+        scanLevels(
+          Array.from(uris).flatMap((uri) => directories.get(uri) ?? []),
+          false
+        )
+      ),
+    findFirstFile: findFirstFile(root),
+    distrust: (file) => {
+      const known = directories.get(file.place.uri)?.files.get(file.entry.name)
+      if (known?.version === file.version) distrusted.add(known)
+    },
+    rootExists: () => rootEntry !== undefined
+  }
+}

@@ -1,0 +1,115 @@
+import type { ChannelError, SeekableChannelsProvider } from "@millrace/channels"
+import { TableDataException } from "@millrace/tables"
+import * as Effect from "effect/Effect"
+import { fromChannelError, isMissing } from "../errors.js"
+import type { FileLayout, Source } from "../formats/Format.js"
+import { inspect } from "../formats/index.js"
+import type { DatasetFile } from "../layout/DatasetFile.js"
+import type { Limits } from "../limits.js"
+import { type Inspected, makeLayoutCache } from "./layoutCache.js"
+
+/** A file's metadata, and the way to the bytes that it describes. */
+export interface OpenFile {
+  readonly layout: FileLayout
+  readonly source: Source
+}
+
+/** Reads the metadata of files, and remembers it by version. */
+export interface Inspector {
+  /** A growing file is given at the largest size seen so far. */
+  readonly open: (file: DatasetFile) => Effect.Effect<OpenFile, TableDataException>
+  readonly forget: (file: DatasetFile) => void
+}
+
+const cachedMetadataBytes = 64 * 2 ** 20
+const witnessBytes = 64
+/** A writer that appends to a finished stream first takes off its end marker. */
+const endMarkerBytes = 8
+
+export const staleError = (
+  file: DatasetFile,
+  reason: "FileChanged" | "LocationRemoved",
+  cause?: ChannelError
+): TableDataException =>
+  new TableDataException({
+    reason,
+    operation: "read",
+    location: file.uri,
+    description: `the file was ${reason === "FileChanged" ? "changed" : "deleted"} after it was listed`,
+    cause
+  })
+
+const sourceOf = (
+  provider: SeekableChannelsProvider.SeekableChannelsProvider,
+  file: DatasetFile,
+  size: number
+): Source => ({
+  uri: file.uri,
+  size,
+  read: (ranges) =>
+    provider.getReadChannel(file.uri, { entry: file.entry, pin: file.grows ? "identity" : "version" }).pipe(
+      Effect.flatMap((channel) => channel.readRanges(ranges)),
+      Effect.scoped,
+      Effect.matchEffect({
+        onFailure: (error) => {
+          if (isMissing(error)) return staleError(file, "LocationRemoved", error)
+          return error.reason === "FileChanged"
+            ? staleError(file, "FileChanged", error)
+            : fromChannelError(error)
+        },
+        onSuccess: (parts) =>
+          parts.every((part, index) => part.length === ranges[index]?.length)
+            ? Effect.succeed(parts)
+            : staleError(file, "FileChanged")
+      })
+    )
+})
+
+const readWitness = (source: Source, size: number): Effect.Effect<Uint8Array, TableDataException> => {
+  const end = Math.max(size - endMarkerBytes, 0)
+  const offset = Math.max(end - witnessBytes, 0)
+  return Effect.map(source.read([{ offset, length: end - offset }]), ([bytes]) =>
+    Uint8Array.from(bytes ?? [])
+  )
+}
+
+export const makeInspector = (
+  provider: SeekableChannelsProvider.SeekableChannelsProvider,
+  limits: Limits
+): Inspector => {
+  const cache = makeLayoutCache(cachedMetadataBytes)
+
+  const inspectGrowing = Effect.fnUntraced(function* (
+    file: DatasetFile,
+    source: Source,
+    known: Inspected | undefined
+  ) {
+    const witness = yield* readWitness(source, source.size)
+    if (!known?.witness || !known.layout.extend) return { layout: yield* inspect(source, limits), witness }
+    // The identity of a file survives a rewrite in place, which only its content can show.
+    if (!Buffer.from(known.witness).equals(yield* readWitness(source, known.size))) {
+      return yield* staleError(file, "FileChanged")
+    }
+    return { layout: yield* known.layout.extend(source), witness }
+  })
+
+  const open: Inspector["open"] = (file) =>
+    Effect.suspend(() => {
+      const { uri, version, entry } = file
+      const known = cache.get(uri, version)
+      if (known && known.size >= entry.size) {
+        return Effect.succeed({ layout: known.layout, source: sourceOf(provider, file, known.size) })
+      }
+      const source = sourceOf(provider, file, entry.size)
+      const inspecting: Effect.Effect<Pick<Inspected, "layout" | "witness">, TableDataException> = file.grows
+        ? inspectGrowing(file, source, known)
+        : Effect.map(inspect(source, limits), (layout) => ({ layout }))
+      return Effect.map(inspecting, ({ layout, witness }) => {
+        const overtaken = (cache.get(uri, version)?.size ?? -1) > entry.size
+        if (!overtaken) cache.set(uri, { version, size: entry.size, layout, witness })
+        return { layout, source }
+      })
+    })
+
+  return { open, forget: (file) => cache.delete(file.uri) }
+}

@@ -1,0 +1,82 @@
+import type { Table, TableDataException } from "@millrace/tables"
+import type { DataType, Schema } from "apache-arrow"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as Predicate from "effect/Predicate"
+import type { BackendOptions } from "../Dataset.js"
+import { invalidOption } from "./errors.js"
+import { defaultLimits, type Limits } from "./limits.js"
+
+/** The options of a dataset, checked and with their defaults. */
+export interface Settings {
+  readonly refreshing: boolean
+  readonly schema: Schema | undefined
+  readonly partitions: ReadonlyMap<string, DataType> | "infer" | undefined
+  readonly where: ReadonlyMap<string, Table.Where[string]>
+  readonly pollInterval: Duration.Duration | undefined
+  readonly onBadFile: NonNullable<BackendOptions["onBadFile"]>
+  readonly pendingWarningAfter: Duration.Duration
+  readonly limits: Limits
+}
+
+export const positiveDuration = (
+  name: string,
+  value: Duration.DurationInput
+): Effect.Effect<Duration.Duration, TableDataException> =>
+  Option.match(
+    Option.filter(Duration.decodeUnknown(value), (duration) => !Duration.isZero(duration)),
+    { onSome: Effect.succeed, onNone: () => invalidOption(`${name} must be a duration longer than zero`) }
+  )
+
+const toLimits = (given: BackendOptions["limits"] = {}): Effect.Effect<Limits, TableDataException> => {
+  // Typed more loosely than the option, since JavaScript callers may pass undefined.
+  const entries = Object.entries<number | undefined>(given).filter(([, value]) => value !== undefined)
+  for (const [name, value] of entries) {
+    if (!Object.hasOwn(defaultLimits, name))
+      return invalidOption(`there is no limit named ${JSON.stringify(name)}`)
+    if (!(typeof value === "number" && value >= 0))
+      return invalidOption(`limits.${name} must be zero or more`)
+  }
+  return Effect.succeed({ ...defaultLimits, ...Object.fromEntries(entries) })
+}
+
+const toPartitions = (
+  given: BackendOptions["partitions"]
+): Effect.Effect<Settings["partitions"], TableDataException> => {
+  if (given === undefined || given === "infer") return Effect.succeed(given)
+  const isTypes = Predicate.isRecord(given) && Object.values(given).every(Predicate.hasProperty("typeId"))
+  return isTypes
+    ? Effect.succeed(new Map(Object.entries(given)))
+    : invalidOption(`partitions must be "infer" or a record of Arrow types, such as { year: new Int32() }`)
+}
+
+export const toSettings = (options: BackendOptions): Effect.Effect<Settings, TableDataException> =>
+  Effect.gen(function* () {
+    const {
+      refreshing = false,
+      schema,
+      pollInterval,
+      onBadFile = "fail",
+      pendingWarningAfter = "1 minute"
+    } = options
+    if (schema !== undefined && (Predicate.hasProperty(schema, "ast") || !Array.isArray(schema.fields))) {
+      return yield* invalidOption(
+        "schema must be an apache-arrow Schema; an Effect schema goes to `table.rows`"
+      )
+    }
+    if (onBadFile !== "fail" && onBadFile !== "skip" && typeof onBadFile !== "function") {
+      return yield* invalidOption(`onBadFile must be "fail", "skip" or a function`)
+    }
+    return {
+      refreshing,
+      schema,
+      partitions: yield* toPartitions(options.partitions),
+      where: new Map(Object.entries(options.where ?? {})),
+      pollInterval:
+        pollInterval === undefined ? undefined : yield* positiveDuration("pollInterval", pollInterval),
+      onBadFile,
+      pendingWarningAfter: yield* positiveDuration("pendingWarningAfter", pendingWarningAfter),
+      limits: yield* toLimits(options.limits)
+    }
+  })

@@ -1,0 +1,107 @@
+import * as Config from "effect/Config"
+import type { ConfigError } from "effect/ConfigError"
+import type * as Context from "effect/Context"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import type * as Option from "effect/Option"
+import * as Schedule from "effect/Schedule"
+import type * as Scope from "effect/Scope"
+import { openBackendTable, type Settings } from "./internal/backend/backendTable.js"
+import { makePageCache } from "./internal/backend/pageCache.js"
+import { checkCount, checkDuration, checkSubscriptionOptions } from "./internal/options.js"
+import { makeService } from "./internal/service.js"
+import type { PartitionedTable } from "./PartitionedTable.js"
+import type { LifecycleOptions } from "./SubscriptionAggregator.js"
+import type { OpenOptions, Table } from "./Table.js"
+import type { TableDataException } from "./TableDataException.js"
+import type { TableDataServiceBackend, TableSchema } from "./TableDataServiceBackend.js"
+import type { TableLocationProvider } from "./TableLocationProvider.js"
+
+/** Presents a store as static and live tables, with table keys `T` and location keys `L`. */
+export interface TableDataService<in T, in out L> {
+  /** Fetches the schema now, and the locations on first use. Tables of one key share their subscriptions. */
+  readonly makeTable: (key: T, options?: OpenOptions) => Effect.Effect<Table, TableDataException, Scope.Scope>
+  /** As `makeTable`, with a table of its own for each location. */
+  readonly makePartitionedTable: (
+    key: T,
+    options?: OpenOptions
+  ) => Effect.Effect<PartitionedTable<L>, TableDataException, Scope.Scope>
+  /** Fetched once for each key. */
+  readonly getTableSchema: (key: T) => Effect.Effect<TableSchema, TableDataException>
+  /** The one provider of this key. It stays usable while the scope is open, even after a reset. */
+  readonly getTableLocationProvider: (
+    key: T
+  ) => Effect.Effect<TableLocationProvider<L>, TableDataException, Scope.Scope>
+  /** The provider, beneath any composite or filter, that holds the location. */
+  readonly getRawTableLocationProvider: (
+    key: T,
+    location: L
+  ) => Effect.Effect<Option.Option<TableLocationProvider<L>>, TableDataException, Scope.Scope>
+  /** Forgets the schema and provider of one key, or of all, in wrapped services too. Open tables go on. */
+  readonly reset: (key?: T) => Effect.Effect<void>
+}
+
+/** Options of a service over a backend. */
+export interface Options extends Omit<LifecycleOptions, "activationTimeout"> {
+  /** Rows in a page of `columnValues`. 65,536 by default, and for zero. */
+  readonly pageSize?: number | undefined
+  /** The bound on cached pages, over all tables. 64 MiB by default. */
+  readonly cacheBytes?: number | undefined
+  /** How long a call may take, or a subscription to give the present state. One minute by default. */
+  readonly timeout?: Duration.DurationInput | undefined
+  /** The pause between polls of a backend without subscriptions. Five seconds by default. */
+  readonly pollInterval?: Duration.DurationInput | undefined
+}
+
+const concurrentPolls = 10
+
+const toSettings = (options: Options): Effect.Effect<Settings, TableDataException> =>
+  Effect.gen(function* () {
+    const { pageSize, cacheBytes = 64 * 2 ** 20, timeout = "1 minute", pollInterval = "5 seconds" } = options
+    yield* checkCount("pageSize", pageSize, 0)
+    yield* checkCount("cacheBytes", cacheBytes, 0)
+    yield* checkDuration("timeout", timeout, "positive")
+    yield* checkDuration("pollInterval", pollInterval, "positive")
+    yield* checkSubscriptionOptions(options)
+    return {
+      pages: { cache: makePageCache(cacheBytes), size: pageSize || 65_536 },
+      timeout: Duration.decode(timeout),
+      pollSchedule: Schedule.spaced(pollInterval),
+      polls: yield* Effect.makeSemaphore(concurrentPolls),
+      lifecycle: { activationTimeout: timeout, linger: options.linger, retry: options.retry }
+    }
+  })
+
+/** A service over `backend`. Closing its scope ends every subscription. */
+export const make = <T, L>(
+  backend: TableDataServiceBackend<T, L>,
+  options: Options = {}
+): Effect.Effect<TableDataService<T, L>, TableDataException, Scope.Scope> =>
+  Effect.flatMap(toSettings(options), (settings) =>
+    makeService<T, L>({ open: (table) => openBackendTable(backend, table, settings) })
+  )
+
+/**
+ * Provides a service under your own tag, which carries the key types:
+ * `class Quotes extends Context.Tag("Quotes")<Quotes, TableDataService<Exchange, Day>>() {}`.
+ */
+export const layer = <I, T, L, E = never, R = never>(
+  tag: Context.Tag<I, TableDataService<T, L>>,
+  backend: TableDataServiceBackend<T, L> | Effect.Effect<TableDataServiceBackend<T, L>, E, R>,
+  options?: Options
+): Layer.Layer<I, E | TableDataException, Exclude<R, Scope.Scope>> => {
+  const acquire = "tableSchema" in backend ? Effect.succeed(backend) : backend
+  return Layer.scoped(
+    tag,
+    Effect.flatMap(acquire, (backend) => make(backend, options))
+  )
+}
+
+/** As `layer`, with the options from `Config`. */
+export const layerConfig = <I, T, L, E = never, R = never>(
+  tag: Context.Tag<I, TableDataService<T, L>>,
+  backend: TableDataServiceBackend<T, L> | Effect.Effect<TableDataServiceBackend<T, L>, E, R>,
+  options: Config.Config.Wrap<Omit<Options, "retry">>
+): Layer.Layer<I, E | TableDataException | ConfigError, Exclude<R, Scope.Scope>> =>
+  Layer.unwrapEffect(Effect.map(Config.unwrap(options), (options) => layer(tag, backend, options)))

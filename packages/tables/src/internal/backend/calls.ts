@@ -1,0 +1,95 @@
+import * as Cause from "effect/Cause"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as Stream from "effect/Stream"
+import { TableDataException } from "../../TableDataException.js"
+import { keyText } from "../keys.js"
+
+/** Which call of the backend an error is about. */
+export interface Call {
+  readonly operation: string
+  /** The location key. */
+  readonly key?: unknown
+  readonly column?: string | undefined
+}
+
+/** Runs a backend's code for one table, so that whatever goes wrong is an error that names the call and the keys. */
+export interface Calls {
+  readonly refuse: (
+    call: Call,
+    reason: TableDataException["reason"],
+    description: string
+  ) => TableDataException
+  readonly effect: <A>(
+    call: Call,
+    run: () => Effect.Effect<A, unknown>
+  ) => Effect.Effect<A, TableDataException>
+  /** A stream that must keep answering until it ends. */
+  readonly listing: <A>(
+    call: Call,
+    run: () => Stream.Stream<A, unknown>
+  ) => Stream.Stream<A, TableDataException>
+  /** A stream that may be quiet. */
+  readonly subscription: <A>(
+    call: Call,
+    run: () => Stream.Stream<A, unknown>
+  ) => Stream.Stream<A, TableDataException>
+  /** Adds the keys to an error that lacks them. */
+  readonly locate: (call: Call, error: TableDataException) => TableDataException
+}
+
+export const makeCalls = (table: string, timeout: Duration.Duration): Calls => {
+  const place = (call: Call): Pick<TableDataException, "operation" | "table" | "location" | "column"> => ({
+    operation: call.operation,
+    table,
+    location: call.key === undefined ? undefined : keyText(call.key),
+    column: call.column
+  })
+
+  const refuse: Calls["refuse"] = (call, reason, description) =>
+    new TableDataException({ ...place(call), reason, description })
+
+  const locate: Calls["locate"] = (call, error) => {
+    const { location, column } = place(call)
+    return new TableDataException({
+      reason: error.reason,
+      operation: error.operation,
+      description: error.description,
+      table: error.table ?? table,
+      location: error.location ?? location,
+      column: error.column ?? column,
+      row: error.row,
+      cause: error.cause
+    })
+  }
+
+  const explain = (call: Call, cause: Cause.Cause<unknown>): TableDataException => {
+    const failure = Option.getOrUndefined(Cause.failureOption(cause))
+    if (failure instanceof TableDataException) return locate(call, failure)
+    const error = Cause.squash(cause)
+    const description = error instanceof Error ? error.message : keyText(error)
+    return new TableDataException({ ...place(call), reason: "BackendFailed", description, cause: error })
+  }
+
+  const timedOut = (call: Call) => (): TableDataException =>
+    refuse(call, "Timeout", `the backend did not answer within ${Duration.format(timeout)}`)
+
+  const subscription: Calls["subscription"] = (call, run) =>
+    Stream.catchAllCause(Stream.suspend(run), (cause) => Stream.fail(explain(call, cause)))
+
+  const limited = Duration.isFinite(timeout)
+  return {
+    refuse,
+    locate,
+    subscription,
+    effect: (call, run) => {
+      const result = Effect.catchAllCause(Effect.suspend(run), (cause) => Effect.fail(explain(call, cause)))
+      return limited ? Effect.timeoutFail(result, { duration: timeout, onTimeout: timedOut(call) }) : result
+    },
+    listing: (call, run) => {
+      const result = subscription(call, run)
+      return limited ? Stream.timeoutFail(result, timedOut(call), timeout) : result
+    }
+  }
+}

@@ -1,0 +1,81 @@
+import { type Field, Schema } from "apache-arrow"
+import * as Either from "effect/Either"
+import { describeType, sameType } from "../../Columns.js"
+import * as PartitionValue from "../../PartitionValue.js"
+import type { TableDataException } from "../../TableDataException.js"
+import type { Location, TableSchema } from "../../TableDataServiceBackend.js"
+import type { Partitions } from "../../TableLocation.js"
+import type { Calls } from "./calls.js"
+
+/** The columns of a table, as its readers need them. */
+export interface Shape {
+  /** Partition columns first. */
+  readonly schema: Schema
+  readonly fields: ReadonlyMap<string, Field>
+  readonly partitions: ReadonlyMap<string, Field>
+}
+
+const byName = (fields: ReadonlyArray<Field>): Map<string, Field> =>
+  new Map(fields.map((field) => [field.name, field]))
+
+export const toShape = (declared: TableSchema): Shape => {
+  const partitions = byName(declared.partitions?.fields ?? [])
+  const data = declared.columns.fields.filter((field) => !partitions.has(field.name))
+  const fields = [...partitions.values(), ...data]
+  return { schema: new Schema(fields, declared.columns.metadata), fields: byName(fields), partitions }
+}
+
+export const checkSchema = (
+  calls: Calls,
+  declared: TableSchema
+): Either.Either<TableSchema, TableDataException> => {
+  const refuse = (column: string, description: string): Either.Either<never, TableDataException> =>
+    Either.left(calls.refuse({ operation: "tableSchema", column }, "SchemaMismatch", description))
+  const partitions = declared.partitions?.fields ?? []
+  for (const fields of [partitions, declared.columns.fields]) {
+    const last = byName(fields)
+    const repeated = fields.find((field) => last.get(field.name) !== field)
+    if (repeated) return refuse(repeated.name, "two columns have this name")
+  }
+  const columns = byName(declared.columns.fields)
+  for (const { name, type } of partitions) {
+    const other = columns.get(name)
+    if (other && !sameType(type, other.type)) {
+      return refuse(
+        name,
+        `it is ${describeType(type)} as a partition and ${describeType(other.type)} as a column`
+      )
+    }
+  }
+  return Either.right(declared)
+}
+
+const noPartitions: Partitions = {}
+
+/** Checks a location's partition values against the schema, and gives them in its order and in canonical form. */
+export const makePartitionCheck = (
+  calls: Calls,
+  shape: Shape
+): ((location: Location<unknown>) => Either.Either<Partitions, TableDataException>) => {
+  // The files of one directory share one object.
+  const checked = new WeakMap<Partitions, Partitions>()
+  return ({ key, partitions = noPartitions }) => {
+    const known = checked.get(partitions)
+    if (known) return Either.right(known)
+    const refuse = (column: string, description: string): Either.Either<never, TableDataException> =>
+      Either.left(calls.refuse({ operation: "tableLocations", key, column }, "InvalidPartition", description))
+    const stray = Object.keys(partitions).find((name) => !shape.partitions.has(name))
+    if (stray !== undefined) return refuse(stray, "the table has no such partition column")
+    const entries: Array<readonly [string, PartitionValue.PartitionValue]> = []
+    for (const [name, { type }] of shape.partitions) {
+      if (!Object.hasOwn(partitions, name))
+        return refuse(name, "the location has no value for this partition")
+      const value = PartitionValue.fromUnknown(type, partitions[name])
+      if (Either.isLeft(value)) return refuse(name, value.left)
+      entries.push([name, value.right])
+    }
+    const canonical = Object.freeze(Object.fromEntries(entries))
+    checked.set(partitions, canonical)
+    return Either.right(canonical)
+  }
+}

@@ -1,0 +1,47 @@
+import * as Effect from "effect/Effect"
+import * as FiberRef from "effect/FiberRef"
+
+/** A mutex that the holder, and the fibers it forks while holding it, may take again. */
+export interface Lock {
+  readonly withLock: <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
+  readonly isHeld: Effect.Effect<boolean>
+}
+
+/** Each hold is a lock of its own for whatever runs inside it, so nested callers still exclude each other. */
+interface Hold {
+  readonly turn: Effect.Semaphore
+  readonly parent: Hold | undefined
+  open: boolean
+}
+
+const makeHold = (parent: Hold | undefined): Hold => ({
+  turn: Effect.unsafeMakeSemaphore(1),
+  parent,
+  open: true
+})
+
+/** A fiber may outlive the hold that it was forked in. */
+const innermostOpen = (hold: Hold): Hold => (hold.open || !hold.parent ? hold : innermostOpen(hold.parent))
+
+export const makeLock = (): Lock => {
+  const root = makeHold(undefined)
+  const current = FiberRef.unsafeMake(root, { join: (parent) => parent })
+
+  const runInside = <A, E, R>(parent: Hold, effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => {
+    const hold = makeHold(parent)
+    const close = hold.turn.withPermits(1)(Effect.sync(() => (hold.open = false)))
+    return Effect.ensuring(Effect.locally(effect, current, hold), close)
+  }
+
+  const enter = <A, E, R>(from: Hold, effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => {
+    const hold = innermostOpen(from)
+    return hold.turn.withPermits(1)(
+      Effect.suspend(() => (hold.open ? runInside(hold, effect) : enter(hold, effect)))
+    )
+  }
+
+  return {
+    withLock: (effect) => FiberRef.getWith(current, (hold) => enter(hold, effect)),
+    isHeld: Effect.map(FiberRef.get(current), (hold) => innermostOpen(hold) !== root)
+  }
+}

@@ -1,0 +1,9 @@
+import * as Effect from "effect/Effect"
+
+/** Runs `effect` for one caller at a time until it succeeds. Unlike `Effect.cached`, it forgets failure and interruption. */
+export const untilSuccess = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => {
+  const turn = Effect.unsafeMakeSemaphore(1)
+  let result: Effect.Effect<A> | undefined
+  const remember = Effect.tap(effect, (value) => void (result = Effect.succeed(value)))
+  return Effect.suspend(() => result ?? turn.withPermits(1)(Effect.suspend(() => result ?? remember)))
+}

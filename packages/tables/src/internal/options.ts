@@ -1,0 +1,47 @@
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Inspectable from "effect/Inspectable"
+import * as Option from "effect/Option"
+import type { Options } from "../SubscriptionAggregator.js"
+import { TableDataException } from "../TableDataException.js"
+
+export const invalidArgument = (operation: string, description: string): TableDataException =>
+  new TableDataException({ reason: "InvalidArgument", operation, description })
+
+export const isCount = (value: unknown): value is number =>
+  typeof value === "number" && Number.isSafeInteger(value) && value >= 0
+
+const refuse = (name: string, expected: string, value: unknown): TableDataException =>
+  invalidArgument("options", `${name} must be ${expected}, not ${Inspectable.toStringUnknown(value, 0)}`)
+
+export const checkCount = (
+  name: string,
+  value: number | undefined,
+  least: number
+): Effect.Effect<void, TableDataException> =>
+  value === undefined || (isCount(value) && value >= least)
+    ? Effect.void
+    : refuse(name, `a whole number of at least ${least}`, value)
+
+export const checkDuration = (
+  name: string,
+  value: Duration.DurationInput | undefined,
+  least: "zero" | "positive"
+): Effect.Effect<void, TableDataException> => {
+  if (value === undefined) return Effect.void
+  const duration = Duration.decodeUnknown(value)
+  if (Option.isNone(duration)) return refuse(name, "a duration", value)
+  return least === "positive" && Duration.isZero(duration.value)
+    ? refuse(name, "longer than zero", value)
+    : Effect.void
+}
+
+export const checkSubscriptionOptions = (options: Options): Effect.Effect<void, TableDataException> =>
+  Effect.all(
+    [
+      checkCount("capacity", options.capacity, 1),
+      checkDuration("activationTimeout", options.activationTimeout, "positive"),
+      checkDuration("linger", options.linger, "zero")
+    ],
+    { discard: true }
+  )

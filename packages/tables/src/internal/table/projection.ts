@@ -1,0 +1,47 @@
+import { type Data, type Field, type RecordBatch, Schema } from "apache-arrow"
+import * as Either from "effect/Either"
+import * as Columns from "../../Columns.js"
+import { TableDataException } from "../../TableDataException.js"
+import type { Partitions } from "../../TableLocation.js"
+import type { Shape } from "../backend/shape.js"
+
+/** The columns that a stream gives: some are read from locations, the others made from partition values. */
+export interface Projection {
+  readonly stored: ReadonlyArray<string>
+  /** `columns` has the data of `stored`, in that order. */
+  readonly assemble: (partitions: Partitions, rows: number, columns: ReadonlyArray<Data>) => RecordBatch
+}
+
+export const project = (
+  table: string,
+  shape: Shape,
+  names: ReadonlyArray<string> = [...shape.fields.keys()]
+): Either.Either<Projection, TableDataException> => {
+  const fields = new Set<Field>()
+  for (const column of names) {
+    const field = shape.fields.get(column)
+    const place = { operation: "read", table, column }
+    if (!field) {
+      const description = `there is no such column; the columns are ${JSON.stringify([...shape.fields.keys()])}`
+      return Either.left(new TableDataException({ ...place, reason: "UnknownColumn", description }))
+    }
+    if (fields.has(field)) {
+      const description = "the column is asked for twice"
+      return Either.left(new TableDataException({ ...place, reason: "InvalidArgument", description }))
+    }
+    fields.add(field)
+  }
+  const schema = new Schema([...fields], shape.schema.metadata)
+  return Either.right({
+    stored: names.filter((name) => !shape.partitions.has(name)),
+    assemble: (partitions, rows, columns) => {
+      let next = 0
+      const all = schema.fields.flatMap(({ name, type }) =>
+        shape.partitions.has(name)
+          ? Columns.constant(type, partitions[name] ?? null, rows)
+          : (columns[next++] ?? [])
+      )
+      return Columns.makeBatch(schema, rows, all)
+    }
+  })
+}

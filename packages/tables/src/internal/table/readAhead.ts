@@ -1,0 +1,120 @@
+import type { RecordBatch } from "apache-arrow"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Fiber from "effect/Fiber"
+import type * as Scope from "effect/Scope"
+import type { TableDataException } from "../../TableDataException.js"
+import type { Block } from "../../TableLocation.js"
+import { type Backlog, type CaughtUp, caughtUp, type Progress } from "./backlog.js"
+
+type Decode = Effect.Effect<ReadonlyArray<RecordBatch>, TableDataException>
+
+/** The next block in order, fetched but not yet decoded. If fetching failed, so does `decode`. */
+export interface Fetched {
+  readonly _tag: "Fetched"
+  readonly progress: Progress
+  readonly rows: number
+  readonly decode: Decode
+}
+
+interface Plan {
+  readonly _tag: "Plan"
+  readonly progress: Progress
+  readonly fiber: Fiber.RuntimeFiber<ReadonlyArray<Block>, TableDataException>
+}
+
+interface Slot {
+  readonly _tag: "Slot"
+  readonly progress: Progress
+  readonly block: Block
+  fiber?: Fiber.RuntimeFiber<Decode, TableDataException>
+}
+
+/** Enough requests in flight to hide the latency of an object store. */
+const maxWindow = 32
+
+/**
+ * Works through a backlog in order, a little ahead of the consumer: it plans locations into blocks and
+ * fetches those. The window starts at one and doubles, so taking a few rows costs one block.
+ *
+ * The effect that it gives yields `undefined` when it has nothing yet: ask again, unless `isIdle`.
+ */
+export const makeReadAhead = (setup: {
+  readonly backlog: Backlog
+  readonly plan: (progress: Progress) => Effect.Effect<ReadonlyArray<Block>, TableDataException>
+  readonly maxBytes: number
+  readonly scope: Scope.Scope
+}): { readonly next: Effect.Effect<Fetched | CaughtUp | undefined>; readonly isIdle: () => boolean } => {
+  const { backlog, maxBytes, scope } = setup
+  const plans: Array<Plan | CaughtUp> = []
+  const slots: Array<Slot | CaughtUp> = []
+  const beingPlanned = new Set<Progress>()
+  let window = 1
+  let fetchedBytes = 0
+
+  const widen = (): void => void (window = Math.min(window * 2, maxWindow))
+
+  const collectPlans = (): void => {
+    for (let plan = plans[0]; plan; plan = plans[0]) {
+      if (plan._tag === "CaughtUp") {
+        slots.push(plan)
+      } else {
+        const exit = plan.fiber.unsafePoll()
+        if (!exit) return
+        const { progress } = plan
+        // A failure waits its turn, so that the rows before it are still given.
+        const blocks = Exit.getOrElse(exit, (cause) => [
+          { rows: 0, bytes: 0, fetch: Effect.failCause(cause) }
+        ])
+        for (const block of blocks) slots.push({ _tag: "Slot", progress, block })
+        if (blocks.length === 0) widen()
+        beingPlanned.delete(progress)
+        if (Exit.isSuccess(exit)) backlog.grow(progress, 0)
+      }
+      plans.shift()
+    }
+  }
+
+  const advance = Effect.gen(function* () {
+    collectPlans()
+    for (const slot of slots.slice(0, window)) {
+      if (slot._tag === "CaughtUp" || slot.fiber || slot.progress.halted) continue
+      if (slot !== slots[0] && fetchedBytes + slot.block.bytes > maxBytes) break
+      fetchedBytes += slot.block.bytes
+      slot.fiber = yield* Effect.forkIn(slot.block.fetch, scope)
+    }
+    while (plans.length < window && slots.length < window) {
+      const progress = backlog.next()
+      if (!progress) break
+      if (!("location" in progress)) {
+        plans.push(caughtUp)
+      } else if (!beingPlanned.has(progress) && !progress.halted) {
+        // One plan at a time keeps a location's rows in order; it is queued again if it grew meanwhile.
+        beingPlanned.add(progress)
+        plans.push({ _tag: "Plan", progress, fiber: yield* Effect.forkIn(setup.plan(progress), scope) })
+      }
+    }
+  })
+
+  const takeHead = Effect.suspend((): Effect.Effect<Fetched | CaughtUp | undefined> => {
+    const slot = slots.shift()
+    if (!slot) {
+      const plan = plans[0]
+      return plan?._tag === "Plan" ? Effect.as(Fiber.await(plan.fiber), undefined) : Effect.succeed(undefined)
+    }
+    if (slot._tag === "CaughtUp") return Effect.succeed(slot)
+    const { progress, block, fiber } = slot
+    if (!fiber) return Effect.succeed(undefined)
+    fetchedBytes -= block.bytes
+    if (progress.halted) return Effect.as(Fiber.interruptFork(fiber), undefined)
+    widen()
+    return Effect.map(Fiber.await(fiber), (exit) => ({
+      _tag: "Fetched",
+      progress,
+      rows: block.rows,
+      decode: Effect.flatten(exit)
+    }))
+  })
+
+  return { next: Effect.zipRight(advance, takeHead), isIdle: () => plans.length + slots.length === 0 }
+}

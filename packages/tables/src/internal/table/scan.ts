@@ -1,0 +1,186 @@
+import { type RecordBatch, Schema } from "apache-arrow"
+import * as Chunk from "effect/Chunk"
+import type * as Cause from "effect/Cause"
+import * as Deferred from "effect/Deferred"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Option from "effect/Option"
+import type * as Scope from "effect/Scope"
+import * as Stream from "effect/Stream"
+import { makeBatch } from "../../Columns.js"
+import type { Subscription } from "../../SubscriptionAggregator.js"
+import type { TableDataException } from "../../TableDataException.js"
+import type { Block, TableLocation } from "../../TableLocation.js"
+import type { LocationUpdate } from "../../TableLocationProvider.js"
+import { requireSize } from "../location.js"
+import * as Positions from "../positions.js"
+import { sizeConcurrency } from "../provider.js"
+import { Backlog, type CaughtUp, type Progress, type Removal } from "./backlog.js"
+import { makePacer } from "./pacing.js"
+import type { Projection } from "./projection.js"
+import { type Fetched, makeReadAhead } from "./readAhead.js"
+import { causeIsGoing, followSize, isGoing } from "./sizes.js"
+
+export type Locations = Subscription<TableLocation<unknown>, LocationUpdate<unknown>>
+
+export interface Rows {
+  readonly _tag: "Rows"
+  readonly location: TableLocation<unknown>
+  readonly offset: number
+  readonly batch: RecordBatch
+  /** Whether the location is known to have rows after these. */
+  readonly unread: boolean
+}
+
+export type Event = Rows | Removal | CaughtUp
+
+export interface Scan {
+  /** The positions before the first event. */
+  readonly start: Positions.Positions
+  readonly events: Stream.Stream<Event, TableDataException>
+  readonly ambiguousId: () => string | undefined
+}
+
+interface Setup {
+  readonly locations: Locations
+  readonly live: boolean
+  readonly projection: Projection
+  readonly from: Positions.Positions | "now"
+  readonly readAheadBytes: number
+  /** Fails the scan when the table's scope closes. */
+  readonly closed: Deferred.Deferred<never, TableDataException>
+}
+
+const noColumns = new Schema([])
+const rowsPerEmptyBlock = 65_536
+
+/** Blocks for a stream of partition columns alone, which reads nothing but sizes. */
+const emptyBlocks = (rows: number): ReadonlyArray<Block> =>
+  Array.from({ length: Math.ceil(rows / rowsPerEmptyBlock) }, (_, index) => {
+    const length = Math.min(rowsPerEmptyBlock, rows - index * rowsPerEmptyBlock)
+    return {
+      rows: length,
+      bytes: 0,
+      fetch: Effect.succeed(Effect.sync(() => [makeBatch(noColumns, length, [])]))
+    }
+  })
+
+/** One pass over a table's locations: the present rows in order and then, if it is live, whatever changes. */
+export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException, Scope.Scope> =>
+  Effect.gen(function* () {
+    const { locations, live, projection, from } = setup
+    const scope = yield* Effect.scope
+    const backlog = new Backlog(locations.snapshot, from === "now" ? Positions.empty : from)
+    const pace = makePacer(50_000)
+
+    const sizeOf = (progress: Progress): Effect.Effect<number, TableDataException> => {
+      if (progress.unfollow) return Effect.succeed(progress.size ?? 0)
+      const follows = live && progress.location.supportsSubscriptions
+      return follows ? followSize(backlog, progress, scope) : requireSize(progress.location)
+    }
+
+    /** A shared subscription may lag behind a cursor, so the source has the last word on whether rows went. */
+    const checkShortfall = (progress: Progress): Effect.Effect<number, TableDataException> =>
+      Effect.map(Effect.zipRight(progress.location.refresh, requireSize(progress.location)), (size) => {
+        if (size < progress.claimed) {
+          backlog.restart(progress)
+          progress.size = size
+        }
+        return size
+      })
+
+    const plan = (progress: Progress): Effect.Effect<ReadonlyArray<Block>, TableDataException> =>
+      sizeOf(progress).pipe(
+        Effect.flatMap((size) => (size < progress.claimed ? checkShortfall(progress) : Effect.succeed(size))),
+        Effect.flatMap((size) => {
+          const offset = progress.claimed
+          progress.claimed = progress.size = Math.max(progress.size ?? 0, size)
+          const rows = progress.claimed - offset
+          if (rows === 0 || projection.stored.length === 0) return Effect.succeed(emptyBlocks(rows))
+          return progress.location.read({ columns: projection.stored, offset, rows })
+        })
+      )
+
+    const skipPresentRows = Effect.gen(function* () {
+      let positions = Positions.empty
+      const skip = (progress: Progress, rows: number): void => {
+        const position = { version: progress.location.version, rows, unread: false }
+        backlog.skip(progress, position)
+        positions = Positions.set(positions, progress.location.id, position)
+      }
+      const growing = backlog.all.filter((progress) => !progress.location.sealed)
+      for (const progress of backlog.all) if (progress.location.sealed) skip(progress, 0)
+      const skipGrowing = (progress: Progress): Effect.Effect<void, TableDataException> =>
+        sizeOf(progress).pipe(
+          Effect.catchIf(
+            (error) => live && isGoing(error),
+            () => Effect.succeed(0)
+          ),
+          Effect.map((size) => skip(progress, size))
+        )
+      yield* Effect.forEach(growing, skipGrowing, { concurrency: sizeConcurrency, discard: true })
+      return positions
+    })
+
+    const start = from === "now" ? yield* skipPresentRows : from
+
+    const failBacklog = (cause: Cause.Cause<TableDataException>): Effect.Effect<void> =>
+      Effect.sync(() => backlog.fail(cause))
+    yield* Effect.forkScoped(Effect.catchAllCause(Deferred.await(setup.closed), failBacklog))
+    if (live) {
+      const unfollow = (progress: Progress): Effect.Effect<void> => progress.unfollow ?? Effect.void
+      yield* locations.updates.pipe(
+        Stream.runForEach((update) => Effect.forEach(backlog.apply(update), unfollow, { discard: true })),
+        Effect.catchAllCause(failBacklog),
+        Effect.forkScoped
+      )
+    }
+
+    const readAhead = makeReadAhead({ backlog, plan, maxBytes: setup.readAheadBytes, scope })
+
+    const toRows = (progress: Progress, stored: RecordBatch): Rows => {
+      const { location, delivered: offset } = progress
+      const batch = projection.assemble(location.partitions, stored.numRows, stored.data.children)
+      progress.delivered += batch.numRows
+      return { _tag: "Rows", location, offset, batch, unread: progress.delivered < (progress.size ?? 0) }
+    }
+
+    const deliver = ({
+      progress,
+      rows,
+      decode
+    }: Fetched): Effect.Effect<ReadonlyArray<Event>, TableDataException> =>
+      Effect.flatMap(Effect.exit(decode), (exit) => {
+        if (Exit.isFailure(exit) && live && causeIsGoing(exit.cause)) progress.halted = true
+        if (progress.halted) return Effect.succeed([])
+        if (Exit.isFailure(exit)) return Effect.failCause(exit.cause)
+        // A restart of this location may have been recorded while it was planned.
+        const events = [...backlog.takeRemovals(), ...exit.value.map((batch) => toRows(progress, batch))]
+        if (exit.value.length === 0) progress.delivered += rows
+        return Effect.as(pace(rows), events)
+      })
+
+    let isCaughtUp = false
+    const pull = Effect.gen(function* () {
+      while (true) {
+        if (backlog.hasRemovals) return backlog.takeRemovals()
+        if (backlog.failure) return yield* Effect.failCause(backlog.failure)
+        if (isCaughtUp && !live) return []
+        const next = yield* readAhead.next
+        if (next?._tag === "CaughtUp") {
+          isCaughtUp = true
+          return [...backlog.takeRemovals(), next]
+        }
+        const events = next ? yield* deliver(next) : []
+        if (events.length > 0) return events
+        if (readAhead.isIdle()) yield* backlog.awaitWork
+      }
+    })
+
+    const events = Stream.unfoldChunkEffect(undefined, () =>
+      Effect.map(pull, (events: ReadonlyArray<Event>) =>
+        events.length === 0 ? Option.none() : Option.some([Chunk.unsafeFromArray(events), undefined] as const)
+      )
+    )
+    return { start, events, ambiguousId: () => backlog.ambiguousId }
+  })

@@ -1,0 +1,90 @@
+import type { DataType, Field } from "apache-arrow"
+import * as BigDecimal from "effect/BigDecimal"
+import * as Either from "effect/Either"
+import * as PartitionValue from "../../PartitionValue.js"
+import type { Predicate, Shard, Where } from "../../Table.js"
+import { TableDataException } from "../../TableDataException.js"
+import type { Partitions } from "../../TableLocation.js"
+import { invalidArgument, isCount } from "../options.js"
+import { stableHash } from "../stableHash.js"
+
+/** The locations that a table or a stream is about. */
+export interface Selection {
+  readonly includes: (location: { readonly id: string; readonly partitions: Partitions }) => boolean
+  /** The same for equal selections, for cursors to be checked against. Predicates cannot be told apart. */
+  readonly terms: ReadonlyArray<string>
+}
+
+export const everything: Selection = { includes: () => true, terms: [] }
+
+export const intersect = (a: Selection, b: Selection): Selection => ({
+  includes: (location) => a.includes(location) && b.includes(location),
+  terms: [...a.terms, ...b.terms]
+})
+
+export const selectionText = (selection: Selection): string =>
+  [...new Set(selection.terms)].sort().join(" and ")
+
+const valueText = (value: PartitionValue.PartitionValue): string => {
+  if (BigDecimal.isBigDecimal(value)) return BigDecimal.format(value)
+  return typeof value === "string" || value instanceof Date ? JSON.stringify(value) : String(value)
+}
+
+/** A test of one partition column's values, and its text. */
+export const compileSelector = (
+  type: DataType,
+  wanted: Where[string]
+): Either.Either<{ readonly test: Predicate; readonly text: string }, string> => {
+  if (typeof wanted === "function") return Either.right({ test: wanted, text: "by predicate" })
+  const given: ReadonlyArray<unknown> = Array.isArray(wanted) ? wanted : [wanted]
+  return Either.map(Either.all(given.map((value) => PartitionValue.fromUnknown(type, value))), (values) => {
+    const texts = new Set(values.map(valueText))
+    return { test: (value) => texts.has(valueText(value)), text: `in (${[...texts].sort().join(", ")})` }
+  })
+}
+
+export const selectPartitions = (
+  table: string,
+  columns: ReadonlyMap<string, Field>,
+  where: Where = {}
+): Either.Either<Selection, TableDataException> => {
+  let selection = everything
+  for (const [column, wanted] of Object.entries(where)) {
+    const place = { operation: "where", table, column }
+    const field = columns.get(column)
+    if (!field) {
+      const known =
+        columns.size > 0 ? `those are ${JSON.stringify([...columns.keys()])}` : "the table has none"
+      const description = `"where" selects by partition columns, and ${known}`
+      return Either.left(new TableDataException({ ...place, reason: "UnknownPartition", description }))
+    }
+    const selected = compileSelector(field.type, wanted)
+    if (Either.isLeft(selected)) {
+      return Either.left(
+        new TableDataException({ ...place, reason: "InvalidArgument", description: selected.left })
+      )
+    }
+    const { test, text } = selected.right
+    selection = intersect(selection, {
+      includes: ({ partitions }) => test(partitions[column] ?? null),
+      terms: [`${JSON.stringify(column)} ${text}`]
+    })
+  }
+  return Either.right(selection)
+}
+
+export const selectShard = (shard: Shard | undefined): Either.Either<Selection, TableDataException> => {
+  if (!shard) return Either.right(everything)
+  const { index, count } = shard
+  return isCount(index) && isCount(count) && index < count
+    ? Either.right({
+        includes: ({ id }) => stableHash(id) % count === index,
+        terms: [`shard ${index} of ${count}`]
+      })
+    : Either.left(
+        invalidArgument(
+          "shard",
+          `index ${index} of count ${count}: need whole numbers with 0 <= index < count`
+        )
+      )
+}
