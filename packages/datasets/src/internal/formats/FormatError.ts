@@ -30,16 +30,15 @@ export const checkLimit = (limits: Limits, name: keyof Limits, amount: number, w
   }
 }
 
-/** A library that trips over a file's bytes throws anything at all, and all of it means a corrupt file. */
-export const toFormatError = (thrown: unknown): FormatError =>
-  thrown instanceof FormatError
-    ? thrown
-    : new FormatError(
-        "CorruptFile",
-        `the file cannot be decoded: ${thrown instanceof Error ? thrown.message : String(thrown)}`,
-        undefined,
-        thrown
-      )
+/** A library that trips over a file's bytes throws anything at all, and nearly all of it means a corrupt file. */
+const toFormatError = (thrown: unknown): FormatError => {
+  if (thrown instanceof FormatError) return thrown
+  const detail = thrown instanceof Error ? thrown.message : String(thrown)
+  // Sizes were checked first, so a lack of memory is no reason to skip the file.
+  const reason =
+    thrown instanceof RangeError && detail.includes("allocation failed") ? "BackendFailed" : "CorruptFile"
+  return new FormatError(reason, `the file cannot be decoded: ${detail}`, undefined, thrown)
+}
 
 /** Runs `parse`, and names `column` in what it throws. */
 export const inColumn = <A>(column: string, parse: () => A): A => {

@@ -1,9 +1,33 @@
-import { type Data, DataType, type Field, makeData, RecordBatch, type Schema, Struct } from "apache-arrow"
+import {
+  type Data,
+  DataType,
+  type Field,
+  List,
+  makeData,
+  Map_,
+  RecordBatch,
+  type Schema,
+  Struct
+} from "apache-arrow"
+import { at } from "./bytes.js"
 import { unsupported } from "./FormatError.js"
 
 /** apache-arrow types `children` loosely, and leaves it null on a type that has none. */
 export const childrenOf = (type: DataType): ReadonlyArray<Field<DataType>> =>
   (type.children as ReadonlyArray<Field<DataType>> | null) ?? []
+
+/** Whether the field can be the child of a map. */
+export const isEntries = (
+  field: Field<DataType>
+): field is Field<Struct<{ key: DataType; value: DataType }>> =>
+  DataType.isStruct(field.type) && childrenOf(field.type).length === 2
+
+/** A struct, map or list like `type`, of other fields. */
+export const withChildren = (type: DataType, fields: Array<Field<DataType>>): DataType => {
+  if (DataType.isStruct(type)) return new Struct(fields)
+  const item = at(fields, 0)
+  return DataType.isMap(type) && isEntries(item) ? new Map_(item, type.keysSorted) : new List(item)
+}
 
 export interface ArrayClass<A> {
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): A

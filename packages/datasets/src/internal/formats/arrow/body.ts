@@ -3,6 +3,7 @@ import { CompressionType } from "apache-arrow"
 import { at, noBytes, sumOf, viewOf } from "../bytes.js"
 import { corrupt, unsupported } from "../FormatError.js"
 import { Codec, type Compressed, decompress } from "../parquet/codecs.js"
+import { contentLength } from "./frames.js"
 import type { Span } from "./spans.js"
 
 /** One column's buffers as they are stored. */
@@ -28,12 +29,16 @@ export const rangeOf = ({ header, start, end }: Span): SeekableChannelsProvider.
 }
 
 /** In a compressed batch a buffer starts with its full length, or with -1 if it was left as it is. */
-const unwrap = (stored: Uint8Array): Uint8Array | Compressed => {
+const unwrap = (stored: Uint8Array, compression: number): Uint8Array | Compressed => {
   if (stored.length === 0) return stored
-  const length = Number(viewOf(stored).getBigInt64(0, true))
-  if (length === -1) return stored.subarray(8)
-  if (length < 0) throw corrupt("a compressed buffer has a negative length")
-  return length === 0 ? noBytes : { bytes: stored.subarray(8), uncompressedBytes: length }
+  const stated = Number(viewOf(stored).getBigInt64(0, true))
+  const bytes = stored.subarray(8)
+  if (stated === -1) return bytes
+  if (stated < 0) throw corrupt("a compressed buffer has a negative length")
+  // The writer of apache-arrow 21 states the compressed length by mistake.
+  const length =
+    stated > 0 && stated === bytes.length ? (contentLength(compression, bytes) ?? stated) : stated
+  return length === 0 ? noBytes : { bytes, uncompressedBytes: length }
 }
 
 const isPlain = (buffer: Uint8Array | Compressed): buffer is Uint8Array => buffer instanceof Uint8Array
@@ -46,7 +51,7 @@ export const splitBody = (span: Span, bytes: Uint8Array): Body => {
     const offset = bytes.byteOffset + at(header.bufferOffsets, start.buffer + index) - base
     // Not `subarray`: a slice of a Node `Buffer` would reach the user as one.
     const stored = length === 0 ? noBytes : new Uint8Array(bytes.buffer, offset, length)
-    return header.compression === undefined ? stored : unwrap(stored)
+    return header.compression === undefined ? stored : unwrap(stored, header.compression)
   })
   const size = sumOf(buffers, (buffer) => (isPlain(buffer) ? buffer.length : buffer.uncompressedBytes))
   // A field of nulls has no buffers, but whoever reads its values pays for each.

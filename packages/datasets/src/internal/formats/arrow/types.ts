@@ -2,7 +2,7 @@ import * as Arrow from "apache-arrow"
 import { type DataType, type Field, Type } from "apache-arrow"
 import { at } from "../bytes.js"
 import { corrupt, unsupported } from "../FormatError.js"
-import { childrenOf } from "../schemas.js"
+import { isEntries } from "../schemas.js"
 import type { FlatTable } from "./flatbuffer.js"
 
 // Field positions and defaults are those of Schema.fbs, in apache/arrow.
@@ -46,7 +46,7 @@ const parseDecimal = (table: FlatTable): DataType => {
   return new Arrow.Decimal(scale, precision, oneOf(table.int32(2, 128), [32, 64, 128, 256]))
 }
 
-const parseUnion = (table: FlatTable, children: Array<Field>): DataType => {
+const parseUnion = (table: FlatTable, children: Array<Field<DataType>>): DataType => {
   const listed = table.vector(1, 4, (view, position) => view.getInt32(position, true))
   const ids = listed.length === 0 ? children.map((_, index) => index) : listed
   if (ids.length !== children.length) throw corrupt("a union has not one id for each member")
@@ -56,14 +56,12 @@ const parseUnion = (table: FlatTable, children: Array<Field>): DataType => {
 }
 
 const parseMap = (table: FlatTable, entries: Field<DataType>): DataType => {
-  if (entries.typeId !== Type.Struct || childrenOf(entries.type).length !== 2) {
-    throw corrupt("a map's entries are not pairs")
-  }
-  return new Arrow.Map_(entries as Field, table.flag(0))
+  if (!isEntries(entries)) throw corrupt("a map's entries are not pairs")
+  return new Arrow.Map_(entries, table.flag(0))
 }
 
 /** The type of a `Field` table. For a dictionary, that is the type of its values. */
-export const parseType = (field: FlatTable, children: Array<Field>): DataType => {
+export const parseType = (field: FlatTable, children: Array<Field<DataType>>): DataType => {
   const typeId = field.byte(2)
   const table = (): FlatTable => field.requiredTable(3)
   switch (typeId) {

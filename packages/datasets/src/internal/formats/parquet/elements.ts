@@ -23,6 +23,8 @@ export type Special = "int96" | "interval" | "enum" | "json" | "uuid"
 
 /** A column of values, as the decoder is told about it. */
 export interface Leaf {
+  /** Its position among the elements of its column. */
+  readonly element: number
   readonly physical: number
   readonly special: Special | undefined
   /** Whether a row may have any number of values, not exactly one. */
@@ -94,6 +96,13 @@ const disguise = (element: Element, special: Special | undefined): Pick<Element,
   return { bytes: writer.finish(), physical }
 }
 
+/** The encoded leaf `element`, as a bare INT64. */
+export const asInt64 = (element: Uint8Array): Uint8Array => {
+  const { repetition, name } = parseElement(new ThriftReader(element))
+  const writer = new ThriftWriter()
+  return writer.struct(() => writer.i32(1, Physical.Int64).i32(3, repetition).binary(4, name)).finish()
+}
+
 /** Splits the flattened schema tree into its top-level columns, so that any of them can be put in a new footer. */
 export const splitColumns = (schema: Uint8Array, limits: Limits): ReadonlyArray<StoredColumn> => {
   const all: Array<Element> = []
@@ -114,8 +123,9 @@ export const splitColumns = (schema: Uint8Array, limits: Limits): ReadonlyArray<
       const special = specialOf(element)
       const { bytes, physical } = disguise(element, special)
       elements.push(bytes)
-      if (element.children === 0 && physical !== undefined)
-        leaves.push({ physical, special, repeated, required })
+      if (element.children === 0 && physical !== undefined) {
+        leaves.push({ element: elements.length - 1, physical, special, repeated, required })
+      }
       for (let left = element.children; left > 0; left--) take(groups + 1, repeated, required)
     }
     inColumn(new TextDecoder().decode(at(all, next).name), () => take(0, false, true))

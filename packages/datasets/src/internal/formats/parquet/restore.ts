@@ -1,7 +1,7 @@
 import * as Arrow from "apache-arrow"
 import { Data, DataType, Field } from "apache-arrow"
 import { at } from "../bytes.js"
-import { childrenOf } from "../schemas.js"
+import { childrenOf, withChildren } from "../schemas.js"
 import type { Leaf } from "./elements.js"
 import { int96ToNanos, intervalToMonthDayNano, sparkInt96ToMicros } from "./temporal.js"
 
@@ -75,11 +75,6 @@ const convertLeaf = (
     return relabel(written)
   }
   return { type: decoded, restore: (data) => data }
-}
-
-const withChildren = (type: DataType, fields: Array<Field>): DataType => {
-  if (DataType.isStruct(type)) return new Arrow.Struct(fields)
-  return DataType.isMap(type) ? new Arrow.Map_(at(fields, 0), type.keysSorted) : new Arrow.List(at(fields, 0))
 }
 
 const convertNested = (decoded: DataType, written: DataType | undefined, context: Context): Conversion => {

@@ -14,6 +14,7 @@ import { dictionaryExpansion, type Encoded } from "./expansion.js"
 import type { Chunk, RowGroup } from "./footer.js"
 import { checkPages } from "./pages.js"
 import type { Column } from "./schema.js"
+import { decodeWideDeltas } from "./wideDeltas.js"
 
 /** The wanted columns of one file. */
 export interface Projection {
@@ -96,6 +97,16 @@ const decodeTogether = (fetched: ReadonlyArray<Fetched>, rows: number): Array<Da
   )
 }
 
+const decodeAlone = (fetched: Fetched, rows: number): Array<Data> => {
+  try {
+    return decodeTogether([fetched], rows)
+  } catch (thrown) {
+    const data = decodeWideDeltas(fetched.column, fetched.chunks, rows)
+    if (data === undefined) throw thrown
+    return [fetched.column.restore(data)]
+  }
+}
+
 const decodeColumns = (fetched: ReadonlyArray<Fetched>, rows: number): Array<Data> => {
   if (fetched.length > 1) {
     try {
@@ -104,7 +115,7 @@ const decodeColumns = (fetched: ReadonlyArray<Fetched>, rows: number): Array<Dat
       // The decoder does not say which column it failed on. Taking them one by one does.
     }
   }
-  return fetched.flatMap((one) => inColumn(one.column.field.name, () => decodeTogether([one], rows)))
+  return fetched.flatMap((one) => inColumn(one.column.field.name, () => decodeAlone(one, rows)))
 }
 
 const decode = (
