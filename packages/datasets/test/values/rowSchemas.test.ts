@@ -47,6 +47,16 @@ describe.each([
     expect(all).toEqual({ origin: "SFO", delay: 5n, day: new Date("2001-03-01"), gate: null })
   })
 
+  it("gives its fields in its own order", async () => {
+    const Row = Schema.Struct({
+      gate: Schema.NullOr(Schema.String),
+      day: Schema.DateFromSelf,
+      delay: Schema.Int
+    })
+    const [row] = await rows(await flights(), Row)
+    expect(JSON.stringify(row)).toBe('{"gate":null,"day":"2001-03-01T00:00:00.000Z","delay":5}')
+  })
+
   it("may be recursive", async () => {
     const Tree = Schema.Union(
       Schema.Number,

@@ -9,6 +9,7 @@ import type { RowSchema } from "../../RowSchema.js"
 import { TableDataException } from "../../TableDataException.js"
 import { adaptSchema } from "./adaptSchema.js"
 import { type Cell, Unfit } from "./cells.js"
+import { isPlainRow } from "./plainRows.js"
 import { structReader } from "./readers.js"
 import * as Wanted from "./Wanted.js"
 
@@ -19,7 +20,7 @@ export interface Place {
 }
 
 export interface RowDecoder<A, R> {
-  /** The columns that the schema reads, in the table's order. */
+  /** The columns that the schema reads, in the order that it names them. */
   readonly columns: ReadonlyArray<string>
   /** `batch` has exactly `columns`, in that order. */
   readonly decode: (
@@ -46,19 +47,26 @@ export const makeRowDecoder = <A, R>(
     const fields = yield* selectFields(wanted, tableSchema.fields, table)
     const columns = fields.map(({ name }) => name)
     const readRows = structReader(fields, wanted)
-    const decodeRow = ParseResult.decodeUnknown(Schema.make<A, unknown, R>(adaptSchema(ast)))
+    const adapted = adaptSchema(ast)
+    const isPlain = isPlainRow(adapted)
+    const decodeRow = ParseResult.decodeUnknown(Schema.make<A, unknown, R>(adapted))
 
     const decode: RowDecoder<A, R>["decode"] = (batch, { location, offset }) =>
       Effect.gen(function* () {
         const rows: Array<A> = []
-        let rowAt: Cell | undefined
+        let rowAt: Cell<Record<string, unknown>> | undefined
         for (let index = 0, count = batch.numRows; index < count; index++) {
-          let encoded: unknown
+          let encoded: Record<string, unknown>
           try {
             encoded = (rowAt ??= readRows(batch.data))(index)
           } catch (error) {
             if (!(error instanceof Unfit)) throw error
             return yield* invalidRow({ table, location, row: offset + index }, columns, error, error.cause)
+          }
+          if (isPlain(encoded)) {
+            // The check has shown that the row is its own decoded form.
+            rows.push(encoded as A)
+            continue
           }
           // A schema without effects answers with an Either, which needs no trip through the runtime.
           const pending = decodeRow(encoded)
@@ -87,7 +95,11 @@ const selectFields = (
     propertySignatures.find(({ isOptional, name }) => !isOptional && !names.has(String(name)))
   )
   if (missing.includes(undefined)) {
-    return Either.right(fields.filter(({ name }) => Wanted.properties(wanted, name).length > 0))
+    const named = Wanted.structs(wanted).flatMap(({ propertySignatures }) => propertySignatures)
+    const position = ({ name }: Field<DataType>): number =>
+      named.findIndex((property) => String(property.name) === name)
+    const read = fields.filter(({ name }) => Wanted.properties(wanted, name).length > 0)
+    return Either.right(read.sort((a, b) => position(a) - position(b)))
   }
   const column = String(missing[0]?.name)
   const known = [...names].map((name) => JSON.stringify(name)).join(", ") || "none"
