@@ -1,0 +1,9 @@
+import { readFileSync } from "node:fs"
+
+/** The fenced blocks of one language in a Markdown file, each with the line on which it starts. */
+export const codeBlocks = (path: string, language: string): Array<{ line: number; code: string }> => {
+  const text = readFileSync(path, "utf8")
+  return Array.from(text.matchAll(/^```(\w*)\n(.*?)^```$/gms))
+    .filter(([, found]) => found === language)
+    .map((match) => ({ line: text.slice(0, match.index).split("\n").length, code: match[2] ?? "" }))
+}
