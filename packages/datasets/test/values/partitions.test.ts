@@ -2,7 +2,8 @@ import * as Arrow from "apache-arrow"
 import { BigDecimal, Schema } from "effect"
 import { Columns } from "millrace"
 import { describe, expect, it } from "vitest"
-import { dataset, failure, rows, schemaOf, sql, vector } from "./support.js"
+import { duckdb } from "../support/files.js"
+import { dataset, failure, rows, schemaOf, vector } from "./support.js"
 
 /** One row for each text, numbered by `i`. */
 const partitioned = (texts) =>
@@ -76,7 +77,7 @@ describe("partition text", () => {
 
 it("reads and selects the typed partitions that DuckDB writes", async () => {
   const root = await dataset({})
-  await sql(`copy (select i, 'a/b é' as "the name", 1.50 as price, 0.1::float as ratio, date '2001-03-01' + i::int as day,
+  await duckdb(`copy (select i, 'a/b é' as "the name", 1.50 as price, 0.1::float as ratio, date '2001-03-01' + i::int as day,
                timestamptz '1970-01-01 00:00:00.000001+00' as moment, time '00:00:01' as clock from range(2) t(i))
              to '${root}' (format parquet, partition_by ("the name", price, ratio, day, moment, clock))`)
   const partitions = {

@@ -1,7 +1,8 @@
 import * as OlderSchema from "@effect/schema/Schema"
 import { Context, Effect, Either, Option, Schema as CurrentSchema } from "effect"
 import { describe, expect, it } from "vitest"
-import { collect, dataset, failure, rows, withTable } from "./support.js"
+import { collect } from "../support/tables.js"
+import { dataset, failure, rows, withTable } from "./support.js"
 
 const flights = () =>
   dataset({

@@ -2,7 +2,8 @@ import * as Arrow from "apache-arrow"
 import { BigDecimal, Effect, Schema } from "effect"
 import { Columns } from "millrace"
 import { describe, expect, it } from "vitest"
-import { collect, dataset, failure, field, rows, schemaOf, stored, vector, withTable } from "./support.js"
+import { collect } from "../support/tables.js"
+import { dataset, failure, field, rows, schemaOf, stored, vector, withTable } from "./support.js"
 
 /** One file for each column, named so that they are read in order. */
 const filesOf = (columns) =>

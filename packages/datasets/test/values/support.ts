@@ -1,13 +1,12 @@
-import { DuckDBInstance } from "@duckdb/node-api"
 import * as Arrow from "apache-arrow"
-import { Effect, Stream } from "effect"
-import { Dataset, LocalChannels } from "millrace"
+import { Effect } from "effect"
+import { Dataset } from "millrace"
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { dirname, join } from "node:path"
 import { onTestFinished } from "vitest"
-
-let database
+import { duckdb } from "../support/files.js"
+import { collect, local } from "../support/tables.js"
 
 /** A dataset of the given files: SQL text becomes Parquet through DuckDB, and columns become an Arrow file. */
 export const dataset = async (files) => {
@@ -16,7 +15,7 @@ export const dataset = async (files) => {
   for (const [name, content] of Object.entries(files)) {
     const path = join(root, name)
     mkdirSync(dirname(path), { recursive: true })
-    if (typeof content === "string") await sql(`copy (${content}) to '${path}' (format parquet)`)
+    if (typeof content === "string") await duckdb(`copy (${content}) to '${path}' (format parquet)`)
     else
       writeFileSync(
         path,
@@ -26,18 +25,8 @@ export const dataset = async (files) => {
   return root
 }
 
-export const sql = async (statement) => {
-  database ??= DuckDBInstance.create(":memory:", {
-    autoinstall_known_extensions: "false",
-    threads: "1"
-  }).then((instance) => instance.connect())
-  await (await database).run(statement)
-}
-
 export const withTable = (root, options, use) =>
-  Effect.flatMap(Dataset.open(root, options), use).pipe(Effect.scoped, Effect.provide(LocalChannels.layer()))
-
-export const collect = (stream) => Effect.map(Stream.runCollect(stream), (chunk) => [...chunk])
+  Effect.flatMap(Dataset.open(root, options), use).pipe(Effect.scoped, local)
 
 const read = (root, schema, { where, ...options } = {}) =>
   withTable(root, options, (table) => collect(table.rows(schema, { where })))
