@@ -1,12 +1,24 @@
 import * as Effect from "effect/Effect"
 import type * as Fiber from "effect/Fiber"
 import * as FiberRef from "effect/FiberRef"
+import { setTimeout } from "node:timers"
 import type { ChannelError } from "../ChannelError.js"
 import * as FileMetrics from "../FileMetrics.js"
 import { runCall } from "./call.js"
 import type { Descriptor } from "./Descriptor.js"
 
 const safetyNet = new FinalizationRegistry<Closer>((closer) => closer.closeAbandoned())
+
+/** Registering keeps a handle alive until a full collection, so one that closes within this time is spared it. */
+const graceMillis = 20
+const unregistered = new Map<Closer, object>()
+let registration: NodeJS.Timeout | undefined
+
+const registerAll = (): void => {
+  for (const [closer, owner] of unregistered) safetyNet.register(owner, closer, closer)
+  unregistered.clear()
+  registration = undefined
+}
 
 /** Closes a descriptor and runs the post-close procedure, once. It must not refer to the handle or its scope. */
 export class Closer {
@@ -26,7 +38,8 @@ export class Closer {
 
   /** Closes once `owner` has been collected, if nothing did before. */
   guard(owner: object): void {
-    safetyNet.register(owner, this, this)
+    unregistered.set(this, owner)
+    registration ??= setTimeout(registerAll, graceMillis).unref()
   }
 
   close(): Effect.Effect<void, ChannelError> {
@@ -36,7 +49,7 @@ export class Closer {
         const { path } = descriptor.settings
         if (this.started) return Effect.ignore(runCall("close", path, () => descriptor.close()))
         this.started = true
-        safetyNet.unregister(this)
+        if (!unregistered.delete(this)) safetyNet.unregister(this)
         const close = runCall("close", path, () => descriptor.close(), FileMetrics.duration.close)
         return postClose ? Effect.ensuring(close, Effect.orDie(postClose)) : close
       })

@@ -1,4 +1,5 @@
 import { type ChannelError, Syscalls } from "@millrace/files"
+import * as Channel from "effect/Channel"
 import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -34,14 +35,21 @@ const toEntry = (uri: string, name: string, status: Syscalls.FileStatus | undefi
     : undefined
 }
 
+type Found = Syscalls.FileStatus | undefined
+
+const nothingIfAbsent = (error: unknown): undefined => {
+  const code = codeOf(error)
+  if (code === "ENOENT" || code === "ENOTDIR" || code === "ELOOP") return undefined
+  throw error
+}
+
 /** Nothing for a path that has vanished, passes through a file, or is a link that dangles or loops. */
-export const statIfPresent = async (disk: Disk, path: string): Promise<Syscalls.FileStatus | undefined> => {
+export const statIfPresent = (disk: Disk, path: string, sync = disk.syncReads): Syscalls.Answer<Found> => {
   try {
-    return await disk.syscalls.stat(path, disk.syncReads)
+    const status = disk.syscalls.stat(path, sync)
+    return status instanceof Promise ? status.catch(nothingIfAbsent) : status
   } catch (error) {
-    const code = codeOf(error)
-    if (code === "ENOENT" || code === "ENOTDIR" || code === "ELOOP") return undefined
-    throw error
+    return nothingIfAbsent(error)
   }
 }
 
@@ -56,40 +64,65 @@ export const stat = (disk: Disk, uri: string): Effect.Effect<Option.Option<Entry
 const warnOfUnreadableNames = (directory: string, names: ReadonlyArray<string>): Effect.Effect<void> =>
   Effect.annotateLogs(Effect.logWarning("Skipping entries whose names are not UTF-8"), { directory, names })
 
+/**
+ * The file system has just answered for this directory, so these calls may block: a trip to the thread pool
+ * costs several times a cached `stat`. Slow ones use up the time slice, and the rest then go there after all.
+ */
+const statAll = (
+  disk: Disk,
+  directory: string,
+  names: ReadonlyArray<string>
+): Syscalls.Answer<ReadonlyArray<Found>> => {
+  const prefix = directory.endsWith(sep) ? directory : directory + sep
+  const answers = names.map((name) => {
+    try {
+      return statIfPresent(disk, prefix + name, true)
+    } catch (error) {
+      // Throwing here would leave earlier calls with nobody to hear of their failure.
+      return Promise.reject(error)
+    }
+  })
+  return answers.every((answer): answer is Found => !(answer instanceof Promise))
+    ? answers
+    : Promise.all(answers)
+}
+
 const examine = (
   disk: Disk,
   uri: string,
   names: ReadonlyArray<string>
 ): Effect.Effect<Chunk.Chunk<Entry>, ChannelError> => {
   const path = pathOf(uri)
-  const prefix = path.endsWith(sep) ? path : path + sep
-  const statuses = Syscalls.attempt("list", path, () =>
-    Promise.all(names.map((name) => statIfPresent(disk, prefix + name)))
+  return Effect.flatMap(
+    Syscalls.attempt("list", path, () => statAll(disk, path, names)),
+    (statuses) => {
+      const entries: Array<Entry> = []
+      const unreadable: Array<string> = []
+      names.forEach((name, index) => {
+        const entry = toEntry(childUri(uri, name), name, statuses[index])
+        if (entry) entries.push(entry)
+        else if (name.includes("\uFFFD")) unreadable.push(name)
+      })
+      const found = Effect.succeed(Chunk.unsafeFromArray(entries))
+      return unreadable.length === 0 ? found : Effect.zipRight(warnOfUnreadableNames(path, unreadable), found)
+    }
   )
-  return Effect.flatMap(statuses, (statuses) => {
-    const entries: Array<Entry> = []
-    const unreadable: Array<string> = []
-    names.forEach((name, index) => {
-      const entry = toEntry(childUri(uri, name), name, statuses[index])
-      if (entry) entries.push(entry)
-      else if (name.includes("\uFFFD")) unreadable.push(name)
-    })
-    const found = Effect.succeed(Chunk.unsafeFromArray(entries))
-    return unreadable.length === 0 ? found : Effect.zipRight(warnOfUnreadableNames(path, unreadable), found)
-  })
 }
+
+type Listing = Channel.Channel<Chunk.Chunk<Entry>, unknown, ChannelError>
 
 /** Reads the names in one call, so that a slow consumer holds no descriptor. */
 export const list = (disk: Disk, uri: string): Stream.Stream<Entry, ChannelError> => {
   const path = pathOf(uri)
   const readNames = disk.pool.withSlot("list", path, () => disk.syscalls.readdir(path, disk.syncReads))
-  return Stream.unwrap(
-    Effect.map(readNames, (names) =>
-      Stream.paginateChunkEffect(0, (start) => {
-        const end = start + batchSize
-        const next = end < names.length ? Option.some(end) : Option.none()
-        return Effect.map(examine(disk, uri, names.slice(start, end)), (entries) => [entries, next] as const)
-      })
+  // A bare Channel: Stream's combinators cost as much as the calls for a directory of fifty files.
+  const from = (names: ReadonlyArray<string>, start: number): Listing =>
+    Channel.flatMap(
+      Channel.fromEffect(examine(disk, uri, names.slice(start, start + batchSize))),
+      (entries) =>
+        start + batchSize < names.length
+          ? Channel.flatMap(Channel.write(entries), () => from(names, start + batchSize))
+          : Channel.write(entries)
     )
-  )
+  return Stream.fromChannel(Channel.flatMap(Channel.fromEffect(readNames), (names) => from(names, 0)))
 }
