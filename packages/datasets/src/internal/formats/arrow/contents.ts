@@ -12,6 +12,8 @@ export interface DictionaryPart {
   readonly header: BatchHeader
   /** The part that this one adds to, if it is a delta. */
   readonly previous: DictionaryPart | undefined
+  /** The stored size of this part and of those that it adds to. */
+  readonly totalBytes: number
   /** For values that are themselves dictionary-encoded. */
   readonly dictionaries: Dictionaries
 }
@@ -46,7 +48,8 @@ const addDictionary = (contents: Contents, message: Message, bodyOffset: number)
   const header = parseBatchHeader(message.header.requiredTable(1), message, bodyOffset)
   const { dictionaries } = contents
   const previous = isDelta(message) ? dictionaries.get(id) : undefined
-  contents.dictionaries = new Map(dictionaries).set(id, { header, previous, dictionaries })
+  const totalBytes = message.bodyLength + (previous?.totalBytes ?? 0)
+  contents.dictionaries = new Map(dictionaries).set(id, { header, previous, totalBytes, dictionaries })
   contents.weight += weightOf(header) + 40 * dictionaries.size
 }
 

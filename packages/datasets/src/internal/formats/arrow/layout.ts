@@ -65,13 +65,13 @@ const batchSegment = (projection: Projection, batch: Batch): Segment => ({
 
 /** Without a `cache` of its own, the layout keeps no dictionary beyond the segments that use it. */
 export const makeLayout = (
-  { schema, batches, rows, weight }: Contents,
+  { schema, batches, dictionaries, rows, weight }: Contents,
   limits: Limits,
   cache?: DictionaryCache
 ): FileLayout => ({
   schema: schema.arrow,
   rows,
-  weight: weight + sumOf([...(cache?.latest.values() ?? [])], (dictionary) => dictionary.bytes),
+  weight: weight + (cache ? sumOf([...dictionaries.values()], (part) => part.totalBytes) : 0),
   segments: (source, names) => {
     const columns = pick(schema.columns, names)
     const projection = {

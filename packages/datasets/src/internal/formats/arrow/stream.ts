@@ -20,7 +20,7 @@ interface Scan {
   position: number
   /** The size that the file must reach before another look can find a message. */
   awaitedSize: number
-  /** Whether the end-of-stream marker was seen. */
+  /** Whether the end marker is at `position`. A writer may yet put another message in its place. */
   ended: boolean
   /** How much to read for the next message's metadata. */
   stride: number
@@ -32,7 +32,6 @@ const smallBodyBytes = 16 * 1024
 /** Takes in the whole messages whose metadata is in `window`. Gives the bytes needed to go on, or 0 if the file has no more. */
 const advance = (scan: Scan, window: Window, size: number, limits: Limits): number => {
   while (scan.position < size) {
-    if (scan.ended) throw unsupported("more bytes follow the end of the Arrow stream")
     const prefix = within(window, scan.position, Math.min(prefixBytes, size - scan.position))
     if (prefix === undefined) return prefixBytes
     if (prefix.subarray(0, streamMagic.length).some((byte) => byte !== 0xff)) {
@@ -46,20 +45,23 @@ const advance = (scan: Scan, window: Window, size: number, limits: Limits): numb
     const bodyOffset = scan.position + prefixBytes + length
     scan.awaitedSize = bodyOffset
     if (bodyOffset > size) return 0
-    if (length === 0) scan.ended = true
-    else {
-      const metadata = within(window, scan.position + prefixBytes, length)
-      if (metadata === undefined) return prefixBytes + length
-      const message = parseMessage(metadata)
-      scan.awaitedSize += message.bodyLength
-      if (scan.awaitedSize > size) return 0
-      scan.stride = message.bodyLength < smallBodyBytes ? probeBytes : 2 * (prefixBytes + length)
-
-      if (scan.contents !== undefined) add(scan.contents, message, bodyOffset)
-      else if (message.kind === MessageHeader.Schema)
-        scan.contents = emptyContents(parseSchema(message.header, limits))
-      else throw corrupt("the Arrow stream does not start with a schema")
+    if (length === 0) {
+      if (bodyOffset < size) throw unsupported("more bytes follow the end of the Arrow stream")
+      scan.ended = true
+      return 0
     }
+
+    const metadata = within(window, scan.position + prefixBytes, length)
+    if (metadata === undefined) return prefixBytes + length
+    const message = parseMessage(metadata)
+    scan.awaitedSize += message.bodyLength
+    if (scan.awaitedSize > size) return 0
+    scan.stride = message.bodyLength < smallBodyBytes ? probeBytes : 2 * (prefixBytes + length)
+
+    if (scan.contents !== undefined) add(scan.contents, message, bodyOffset)
+    else if (message.kind !== MessageHeader.Schema)
+      throw corrupt("the Arrow stream does not start with a schema")
+    else scan.contents = emptyContents(parseSchema(message.header, limits))
     scan.position = scan.awaitedSize
   }
   return 0
@@ -74,7 +76,11 @@ const scanFrom = (
   Effect.gen(function* () {
     if (source.size < before.awaitedSize) return before
     const { contents } = before
-    const scan = { ...before, contents: contents && { ...contents, batches: [...contents.batches] } }
+    const scan = {
+      ...before,
+      ended: false,
+      contents: contents && { ...contents, batches: [...contents.batches] }
+    }
     let window: Window = { offset: 0, bytes: noBytes }
     for (;;) {
       const needed = yield* attempt(source.uri, "inspect", () => advance(scan, window, source.size, limits))
@@ -95,11 +101,12 @@ const layoutOf = (
       ? corrupt("the Arrow stream ends before its schema")
       : incomplete("the Arrow stream has no schema")
   }
+  // A stream that may go on keeps its dictionaries, so as not to read them again for each new batch.
+  const kept = cache ?? (scan.ended ? undefined : makeDictionaryCache())
   return {
-    ...makeLayout(scan.contents, limits, cache),
-    trailingBytes: size - scan.position,
-    // Only a stream that is seen to grow keeps its dictionaries, so as not to read them again for each new batch.
-    extend: (source) => follow(scan, source, limits, cache ?? makeDictionaryCache())
+    ...makeLayout(scan.contents, limits, kept),
+    trailingBytes: scan.ended ? 0 : size - scan.position,
+    extend: (source) => follow(scan, source, limits, kept)
   }
 }
 
