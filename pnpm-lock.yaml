@@ -11,12 +11,6 @@ importers:
       apache-arrow:
         specifier: ^21.2.0
         version: 21.2.0
-      arrow-js-ffi:
-        specifier: ^0.4.3
-        version: 0.4.3(apache-arrow@21.2.0)
-      hyparquet:
-        specifier: ^1.33.0
-        version: 1.33.0
       parquet-wasm:
         specifier: ~0.8.0
         version: 0.8.0
@@ -72,6 +66,9 @@ importers:
       graceful-fs:
         specifier: ^4.2.12
         version: 4.2.12
+      hyparquet:
+        specifier: ^1.33.0
+        version: 1.33.0
       prettier:
         specifier: ^3.10.3
         version: 3.10.3
@@ -1274,11 +1271,6 @@ packages:
 
   argparse@2.0.1:
     resolution: {integrity: sha512-8+9WqebbFzpX9OR+Wa6O29asIogeRMzcGtAINdpMHHyAg10f05aSFVBbcEqGf/PXw1EjAZ+q2/bEBg3DvurK3Q==}
-
-  arrow-js-ffi@0.4.3:
-    resolution: {integrity: sha512-VVXvqkZVNLk7t/JbcXUUndERZM54uvJIAASQNovHCI/eWXX0axLISQ2USf01T/sLbNdI2NOTEZQMWvuUQFc41Q==}
-    peerDependencies:
-      apache-arrow: '>=15'
 
   assertion-error@2.0.1:
     resolution: {integrity: sha512-Izi8RQcffqCeNVgFigKli1ssklIbpHnCYc6AknXGYoB6grJqyeby7jv12JUQgmTAnIDnbck1uxksT4dzN3PWBA==}
@@ -3504,10 +3496,6 @@ snapshots:
       tslib: 2.9.1
 
   argparse@2.0.1: {}
-
-  arrow-js-ffi@0.4.3(apache-arrow@21.2.0):
-    dependencies:
-      apache-arrow: 21.2.0
 
   assertion-error@2.0.1: {}
 
