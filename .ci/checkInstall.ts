@@ -12,11 +12,9 @@ import { codeBlocks } from "./markdown.js"
 
 const repository = process.cwd()
 const program = codeBlocks("README.md", "ts")[0]?.code
-const installLine = codeBlocks("README.md", "sh")[0]?.code.trim()
-assert(
-  program && installLine?.startsWith("npm install "),
-  "the README starts with an install line and a program"
-)
+const installLine = codeBlocks("README.md", "sh")[0]?.code.trim() ?? ""
+assert(program, "the README has a program")
+assert.match(installLine, /^npm install /)
 const peers = installLine.split(/\s+/).filter((word) => word.includes("effect"))
 
 // pnpm passes its own settings to scripts as npm's, and a user's shell has none of those.

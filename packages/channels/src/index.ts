@@ -1,6 +1,7 @@
 export { ChannelError } from "@millrace/files"
 export * as CachedChannelProvider from "./CachedChannelProvider.js"
 export * as ChannelContext from "./ChannelContext.js"
+export * as ChannelKeyValueStore from "./ChannelKeyValueStore.js"
 export * as ChannelRouter from "./ChannelRouter.js"
 export * as LocalChannels from "./LocalChannels.js"
 export * as MemoryChannels from "./MemoryChannels.js"

@@ -45,6 +45,22 @@ export const set = (positions: Positions, id: string, position: Position | undef
   return positions.with(outer, branch.with(inner, leaf))
 }
 
+/** As `set` for each entry in turn, without the copies. */
+export const fromEntries = (
+  entries: Iterable<readonly [id: string, position: Position | undefined]>
+): Positions => {
+  const branches = empty.map((branch) => branch.map(() => new Map<string, Position>()))
+  for (const [id, position] of entries) {
+    const [outer, inner] = slots(id)
+    if (position) branches[outer]?.[inner]?.set(id, position)
+    else branches[outer]?.[inner]?.delete(id)
+  }
+  return branches
+}
+
+export const isSame = (a: Position, b: Position | undefined): boolean =>
+  a.version === b?.version && a.rows === b.rows && a.unread === b.unread
+
 /** What turns `before` into `after`. The cost follows the number of changes if one was derived from the other. */
 export function* changes(
   before: Positions,
@@ -55,7 +71,7 @@ export function* changes(
     for (const [inner, leaf] of branch.entries()) {
       const old = before[outer]?.[inner] ?? emptyLeaf
       if (leaf === old) continue
-      for (const [id, position] of leaf) if (old.get(id) !== position) yield [id, position]
+      for (const [id, position] of leaf) if (!isSame(position, old.get(id))) yield [id, position]
       for (const id of old.keys()) if (!leaf.has(id)) yield [id, undefined]
     }
   }
