@@ -59,16 +59,25 @@ export const splitBody = (span: Span, bytes: Uint8Array): Body => {
   return { span, buffers, bytes: Math.max(size, Math.ceil(values / 8)) }
 }
 
-const codecOf = (compression: number): number => {
-  if (compression === CompressionType.LZ4_FRAME) return Codec.Lz4
-  if (compression === CompressionType.ZSTD) return Codec.Zstd
-  throw unsupported(`the Arrow codec number ${compression} is not supported`)
+/** `maxRatio` is the most that the codec's format lets a byte stand for. */
+const codecs: Readonly<Record<number, { readonly id: number; readonly maxRatio: number }>> = {
+  [CompressionType.LZ4_FRAME]: { id: Codec.Lz4, maxRatio: 255 },
+  [CompressionType.ZSTD]: { id: Codec.Zstd, maxRatio: 2 ** 15 }
+}
+
+const expand = (compression: number, blocks: ReadonlyArray<Compressed>): ReadonlyArray<Uint8Array> => {
+  const codec = codecs[compression]
+  if (codec === undefined) throw unsupported(`the Arrow codec number ${compression} is not supported`)
+  if (blocks.some((block) => block.uncompressedBytes > block.bytes.length * codec.maxRatio)) {
+    throw corrupt("a compressed buffer is too short for the length that it states")
+  }
+  return decompress(codec.id, blocks)
 }
 
 export const uncompressed = ({ span, buffers }: Body): ReadonlyArray<Uint8Array> => {
   const { compression } = span.header
   const blocks = buffers.flatMap((buffer) => (isPlain(buffer) ? [] : [buffer]))
-  const expanded = compression === undefined ? [] : decompress(codecOf(compression), blocks)
+  const expanded = compression === undefined ? [] : expand(compression, blocks)
   let next = 0
   return buffers.map((buffer) => (isPlain(buffer) ? buffer : at(expanded, next++)))
 }
