@@ -21,8 +21,14 @@ export interface LocationChange<out L> {
   readonly removed?: ReadonlyArray<L> | undefined
 }
 
+/** Which content of a location a read is about. */
+export interface Versioned {
+  /** The version that was listed, if it had one. A backend that no longer has it fails with `FileChanged`. */
+  readonly version?: string | undefined
+}
+
 /** Asks for one column from row `offset` on: at least `minRows` values and at most `maxRows`. */
-export interface ColumnRequest {
+export interface ColumnRequest extends Versioned {
   readonly column: string
   readonly offset: number
   readonly minRows: number
@@ -67,7 +73,7 @@ export interface Operations<in T, in out L> {
   readonly readColumns?: (
     table: T,
     location: L,
-    request: ReadRequest
+    request: ReadRequest & Versioned
   ) => Effect.Effect<ReadonlyArray<Segment<unknown, RecordBatch | "skipped">>, unknown>
   /** First all present locations as one change, even if there are none, and then each later change. */
   readonly subscribeToTableLocations?: (table: T) => Stream.Stream<LocationChange<L>, unknown>

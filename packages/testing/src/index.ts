@@ -1,1 +1,2 @@
 export * as ProviderConformance from "./ProviderConformance.js"
+export * as BackendConformance from "./BackendConformance.js"

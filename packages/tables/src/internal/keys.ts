@@ -1,6 +1,9 @@
+import * as Either from "effect/Either"
 import * as Equal from "effect/Equal"
 import * as Inspectable from "effect/Inspectable"
 import * as Predicate from "effect/Predicate"
+import type { TableDataException } from "../TableDataException.js"
+import { invalidArgument } from "./options.js"
 
 const withSortedFields = (_name: string, value: unknown): unknown => {
   if (typeof value === "bigint") return `${value}n`
@@ -26,3 +29,8 @@ export const isUsableKey = (key: unknown): boolean =>
   Predicate.isObject(key) ? Equal.isEqual(key) : Predicate.isNotNullable(key)
 
 export const keyAdvice = "a key is a primitive or implements Equal and Hash, as Data.struct and Data.Class do"
+
+export const checkKey = (operation: string, key: unknown): Either.Either<void, TableDataException> =>
+  isUsableKey(key)
+    ? Either.void
+    : Either.left(invalidArgument(operation, `${keyText(key)} is no key: ${keyAdvice}`))

@@ -2,7 +2,7 @@ import { type Data, type DataType, type Field, type RecordBatch, Schema, type Ve
 import * as Effect from "effect/Effect"
 import { describeType, makeBatch, sameType } from "../../Columns.js"
 import type { TableDataException } from "../../TableDataException.js"
-import type { ColumnRequest, Segment as BackendSegment } from "../../TableDataServiceBackend.js"
+import type { ColumnRequest, Segment as BackendSegment, Versioned } from "../../TableDataServiceBackend.js"
 import type { Block, ReadRequest, TableLocation } from "../../TableLocation.js"
 import { isCount } from "../options.js"
 import type { Call, Calls } from "./calls.js"
@@ -82,7 +82,8 @@ export const pagedBlocks = <L>(
               column: field.name,
               offset: start + held,
               minRows: range.to - held,
-              maxRows: pages.size - held
+              maxRows: pages.size - held,
+              version: location.version || undefined
             })
           )
         blocks.push({
@@ -100,9 +101,9 @@ export const pagedBlocks = <L>(
 export const segmentBlocks =
   <L>(
     calls: Calls,
-    readColumns: (key: L, request: ReadRequest) => Effect.Effect<ReadonlyArray<Segment>, unknown>
+    readColumns: (key: L, request: ReadRequest & Versioned) => Effect.Effect<ReadonlyArray<Segment>, unknown>
   ): ReadBlocks<L> =>
-  ({ key }, fields, request) => {
+  ({ key, version }, fields, request) => {
     const call: Call = { operation: "readColumns", key }
     const end = request.offset + request.rows
 
@@ -161,5 +162,7 @@ export const segmentBlocks =
           )
     }
 
-    return calls.effect(call, () => Effect.flatMap(readColumns(key, request), toBlocks))
+    return calls.effect(call, () =>
+      Effect.flatMap(readColumns(key, { ...request, version: version || undefined }), toBlocks)
+    )
   }

@@ -1,5 +1,6 @@
 import type { Data } from "apache-arrow"
 import * as Effect from "effect/Effect"
+import { sliceChunks } from "../chunks.js"
 
 /** Loads more of a page that holds `rows` rows so far. */
 type LoadTail<E> = (rows: number) => Effect.Effect<ReadonlyArray<Data>, E>
@@ -31,22 +32,6 @@ const weigh = (data: Data): number =>
   chunkOverhead +
   data.byteLength +
   (data.dictionary?.data.reduce((sum, part) => sum + part.byteLength, 0) ?? 0)
-
-/** From the end, which is where a follower reads. */
-const slice = (page: Page, from: number, to: number): ReadonlyArray<Data> => {
-  const parts: Array<Data> = []
-  let end = page.rows
-  for (let index = page.chunks.length - 1; end > from; index--) {
-    const chunk = page.chunks[index]
-    if (!chunk) break
-    const start = end - chunk.length
-    const first = Math.max(from, start)
-    const length = Math.min(to, end) - first
-    if (length > 0) parts.push(length === chunk.length ? chunk : chunk.slice(first - start, length))
-    end = start
-  }
-  return parts.reverse()
-}
 
 export const makePageCache = (maxBytes: number): PageCache => {
   const columnNumbers = new WeakMap<object, number>()
@@ -100,7 +85,8 @@ export const makePageCache = (maxBytes: number): PageCache => {
       const key = keyOf(column, index)
       return Effect.acquireUseRelease(
         Effect.sync(() => acquire(key)),
-        (page) => Effect.map(page.turn.withPermits(1)(fill(page, to, loadTail)), () => slice(page, from, to)),
+        (page) =>
+          Effect.map(page.turn.withPermits(1)(fill(page, to, loadTail)), () => sliceChunks(page, from, to)),
         (page) => Effect.sync(() => release(key, page))
       )
     }
