@@ -202,9 +202,10 @@ export class Descriptor implements Holder {
 
   /** Gives the error, if any. The descriptor is gone either way, so closing is never tried twice. */
   private async closeQuietly(fd: number): Promise<unknown> {
-    const { borrowed, flags, sync, syscalls } = this.settings
+    const { borrowed, flags, syscalls } = this.settings
     try {
-      if (borrowed === undefined) await syscalls.close(fd, sync && !(flags & constants.O_RDWR))
+      // A reader has nothing to flush, so its close may block.
+      if (borrowed === undefined) await syscalls.close(fd, !(flags & constants.O_RDWR))
       return undefined
     } catch (error) {
       return error

@@ -6,7 +6,7 @@ import type { ChannelError } from "../ChannelError.js"
 import type { ByteRange, FileHandle, StreamOptions } from "../FileHandle.js"
 import * as FileMetrics from "../FileMetrics.js"
 import type { Answer, FileStatus } from "../Syscalls.js"
-import { type Call, runCall } from "./call.js"
+import { type Call, runCall, runQuickCall } from "./call.js"
 import type { Closer } from "./Closer.js"
 import { checkOffset, Fault } from "./errors.js"
 import type { OpenFile } from "./OpenFile.js"
@@ -31,7 +31,12 @@ export class Handle implements FileHandle {
   }
 
   readAt(buffer: Uint8Array, position: number): Effect.Effect<number, ChannelError> {
-    return this.run("read", (call) => this.file.readAt(call, buffer, position))
+    return runQuickCall(
+      "read",
+      this.path,
+      (call) => this.file.readAt(call, buffer, position),
+      FileMetrics.duration.read
+    )
   }
 
   readRanges(ranges: ReadonlyArray<ByteRange>): Effect.Effect<ReadonlyArray<Uint8Array>, ChannelError> {

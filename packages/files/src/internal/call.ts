@@ -9,6 +9,8 @@ import { Fault, toChannelError } from "./errors.js"
 /** Tells work under way that it is no longer wanted. An AbortController costs more than a cached read. */
 export class Call {
   cancelled: Fault | undefined
+  /** Set once nothing is left to cancel, which spares the fiber an interruption handler. */
+  committed = false
   /** Set by whatever the call is waiting for. */
   onCancel: ((why: Fault) => void) | undefined
 
@@ -26,6 +28,42 @@ const interrupted = new Fault("Closed", "the call was interrupted")
 
 export const noTags: ReadonlyArray<never> = []
 
+type Outcome<A> = Exit.Exit<A, ChannelError>
+
+/** Starts the work, and times it. A promise from here never rejects. */
+const start = <A>(
+  operation: string,
+  uri: string,
+  work: (call: Call) => Answer<A>,
+  duration: Metric.Metric.Histogram<number> | undefined,
+  call: Call
+): Answer<Outcome<A>> => {
+  // Not the Clock: this measures the system, and the Clock's nanoseconds are BigInts, too slow for each read.
+  const startedAt = performance.now()
+  const finish = (outcome: Outcome<A>): Outcome<A> => {
+    duration?.unsafeUpdate(performance.now() - startedAt, noTags)
+    return outcome
+  }
+  const succeed = (value: A) => finish(Exit.succeed(value))
+  const fail = (error: unknown) => finish(Exit.fail(toChannelError(operation, uri, error)))
+  try {
+    const answer = work(call)
+    return answer instanceof Promise ? answer.then(succeed, fail) : succeed(answer)
+  } catch (error) {
+    return fail(error)
+  }
+}
+
+const deliver = <A>(
+  outcome: Answer<Outcome<A>>,
+  call: Call,
+  resume: (outcome: Outcome<A>) => void
+): Effect.Effect<void> | undefined => {
+  if (!(outcome instanceof Promise)) return void resume(outcome)
+  void outcome.then(resume)
+  return call.committed ? undefined : Effect.sync(() => call.cancel(interrupted))
+}
+
 /**
  * The bridge from descriptor work to Effect. An interrupted fiber goes on at once, while the work runs to
  * its next safe point and keeps its descriptor until then.
@@ -38,19 +76,23 @@ export const runCall = <A>(
 ): Effect.Effect<A, ChannelError> =>
   Effect.async((resume) => {
     const call = new Call()
-    // Not the Clock: this measures the system, and the Clock's nanoseconds are BigInts, too slow for each read.
-    const start = performance.now()
-    const finish = (exit: Exit.Exit<A, ChannelError>): void => {
-      duration?.unsafeUpdate(performance.now() - start, noTags)
-      resume(exit)
-    }
-    const fail = (error: unknown): void => finish(Exit.fail(toChannelError(operation, uri, error)))
-    try {
-      const answer = work(call)
-      if (!(answer instanceof Promise)) return finish(Exit.succeed(answer))
-      answer.then((value) => finish(Exit.succeed(value)), fail)
-      return Effect.sync(() => call.cancel(interrupted))
-    } catch (error) {
-      return fail(error)
-    }
+    return deliver(start(operation, uri, work, duration, call), call, resume)
+  })
+
+/**
+ * As `runCall`, but cheaper when the answer comes at once. An interruption between its two steps does not
+ * reach the work, so it suits only work that changes nothing.
+ */
+export const runQuickCall = <A>(
+  operation: string,
+  uri: string,
+  work: (call: Call) => Answer<A>,
+  duration: Metric.Metric.Histogram<number>
+): Effect.Effect<A, ChannelError> =>
+  Effect.suspend(() => {
+    const call = new Call()
+    const outcome = start(operation, uri, work, duration, call)
+    return outcome instanceof Promise
+      ? Effect.async<A, ChannelError>((resume) => deliver(outcome, call, resume))
+      : outcome
   })

@@ -40,13 +40,14 @@ let hasBirthTime: boolean | undefined
 
 const toStatus = (stats: fs.Stats, inode: number | bigint): FileStatus => {
   hasBirthTime ??= probeBirthTime()
-  const identity = `${stats.dev}:${inode}:${hasBirthTime ? stats.birthtimeMs : 0}`
+  // Joined, because V8 keeps a template's result as a tree of its parts, and listings hold many of these.
+  const identity = [stats.dev, inode, hasBirthTime ? stats.birthtimeMs : 0].join(":")
   return {
     kind: stats.isFile() ? "file" : stats.isDirectory() ? "directory" : "other",
     size: stats.size,
     permissions: stats.mode & 0o777,
     identity,
-    version: `${identity}:${stats.size}:${stats.mtimeMs}`
+    version: [identity, stats.size, stats.mtimeMs].join(":")
   }
 }
 
