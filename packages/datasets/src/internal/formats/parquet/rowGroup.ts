@@ -1,11 +1,11 @@
 import type { TableDataException, TableDataServiceBackend } from "@millrace/tables"
-import { type Data, type DataType, type RecordBatch, type Schema } from "apache-arrow"
+import type { Data, RecordBatch, Schema } from "apache-arrow"
 import * as Effect from "effect/Effect"
 import type { Limits } from "../../limits.js"
 import { at, sumOf } from "../bytes.js"
 import type { Source } from "../Format.js"
 import { attempt, checkLimit, corrupt, inColumn, unsupported } from "../FormatError.js"
-import { bytesPerValue, childrenOf, makeBatch } from "../schemas.js"
+import { makeBatch } from "../schemas.js"
 import { inTurns } from "../turns.js"
 import { Codec } from "./codecs.js"
 import { decodeFile } from "./decoder.js"
@@ -33,25 +33,17 @@ interface Fetched {
 
 const sizeOfGroup = "the decoded size of a row group"
 
-/** Bytes that each value of each leaf takes in Arrow, however tightly it was encoded. */
-const leafWidths = (type: DataType): Array<number> => {
-  const children = childrenOf(type)
-  return children.length === 0 ? [bytesPerValue(type)] : children.flatMap((child) => leafWidths(child.type))
-}
-
 const chunksOf = (group: RowGroup, column: Column): ReadonlyArray<Chunk> =>
   group.chunks.slice(column.firstLeaf, column.firstLeaf + column.leaves.length)
 
 const decodedBytes = (
   column: Column,
   chunks: ReadonlyArray<Pick<Chunk, "values" | "uncompressedBytes">>
-): number => {
-  const widths = leafWidths(column.decoded.type)
-  return chunks.reduce(
-    (sum, chunk, leaf) => sum + Math.max(chunk.uncompressedBytes, chunk.values * at(widths, leaf)),
+): number =>
+  chunks.reduce(
+    (sum, chunk, leaf) => sum + Math.max(chunk.uncompressedBytes, chunk.values * at(column.widths, leaf)),
     0
   )
-}
 
 const checkColumn = (group: RowGroup, column: Column, ranges: ReadonlyArray<Uint8Array>): Fetched => {
   const chunks = chunksOf(group, column).map(({ codec, values }, index) => {

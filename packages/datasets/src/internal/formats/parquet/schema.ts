@@ -3,7 +3,7 @@ import type { Limits } from "../../limits.js"
 import { parseSchemaMessage } from "../arrow/schema.js"
 import { at, latin1, sumOf } from "../bytes.js"
 import { checkLimit, corrupt, FormatError, inColumn, unsupported } from "../FormatError.js"
-import { depthOf, indexByName, makeSchemaCache } from "../schemas.js"
+import { bytesPerValue, childrenOf, depthOf, indexByName, makeSchemaCache } from "../schemas.js"
 import { splitColumns, type StoredColumn } from "./elements.js"
 import { envelope } from "./envelope.js"
 import type { Footer } from "./footer.js"
@@ -13,6 +13,8 @@ import { withWasm } from "./wasm.js"
 /** A top-level column: how it is stored, what the decoder makes of it, and what the reader is given. */
 export interface Column extends StoredColumn, Restoration {
   readonly decoded: Field<DataType>
+  /** Bytes that each value of each leaf takes in Arrow, however tightly it was encoded. */
+  readonly widths: ReadonlyArray<number>
 }
 
 export interface ParquetSchema {
@@ -41,6 +43,11 @@ const writtenFields = (footer: Footer, limits: Limits): ReadonlyArray<Field<Data
   }
 }
 
+const leafWidths = (type: DataType): Array<number> => {
+  const children = childrenOf(type)
+  return children.length === 0 ? [bytesPerValue(type)] : children.flatMap((child) => leafWidths(child.type))
+}
+
 const derive = (footer: Footer, limits: Limits): ParquetSchema => {
   const stored = splitColumns(footer.schema, limits)
   const fields = decodedFields(stored, limits)
@@ -55,7 +62,7 @@ const derive = (footer: Footer, limits: Limits): ParquetSchema => {
       const context = { nextLeaf: () => at(column.leaves, taken++), writtenBySpark: footer.writtenBySpark }
       const restored = restoration(decoded, written.get(decoded.name), context)
       if (taken !== column.leaves.length) throw corrupt("a list or map has fields that do not belong in it")
-      return { ...column, ...restored, decoded }
+      return { ...column, ...restored, decoded, widths: leafWidths(decoded.type) }
     })
   )
   return {
