@@ -1,1 +1,1 @@
-export {}
+export * as S3Channels from "./S3Channels.js"

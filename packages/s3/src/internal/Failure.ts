@@ -1,0 +1,101 @@
+import type { ChannelError } from "@millrace/channels"
+import * as Predicate from "effect/Predicate"
+
+type Reason = ChannelError["reason"]
+
+/** All that is kept of an error of the SDK. */
+export interface Details {
+  readonly status?: number | undefined
+  readonly code?: string | undefined
+  readonly requestId?: string | undefined
+}
+
+/** Why one attempt at a request failed, in words that are safe to log. */
+export class Failure {
+  constructor(
+    readonly reason: Reason,
+    readonly description: string,
+    readonly retry: "transient" | "permanent",
+    readonly details?: Details
+  ) {}
+}
+
+/** A reply that reports success, and cannot be used. */
+export const badReply = (description: string): Failure => new Failure("Io", description, "transient")
+
+const reasonByStatus = new Map<number | undefined, Reason>([
+  [401, "PermissionDenied"],
+  [403, "PermissionDenied"],
+  [404, "NotFound"],
+  [408, "Timeout"],
+  [412, "FileChanged"],
+  [416, "FileChanged"],
+  [501, "Unsupported"],
+  [507, "NoSpace"]
+])
+
+const reasonByCode = new Map<string | undefined, Reason>([
+  ["CredentialsProviderError", "PermissionDenied"],
+  ["ETIMEDOUT", "Timeout"],
+  ["ExpiredToken", "PermissionDenied"],
+  ["InvalidBucketName", "InvalidArgument"],
+  ["InvalidToken", "PermissionDenied"],
+  ["KeyTooLongError", "NameTooLong"],
+  ["RequestTimeout", "Timeout"],
+  ["TimeoutError", "Timeout"]
+])
+
+const explanations = new Map<string | undefined, string>([
+  ["AuthorizationHeaderMalformed", "the region may be wrong"],
+  ["CredentialsProviderError", "no credentials could be loaded"],
+  ["InvalidObjectState", "the object is archived"],
+  ["NoSuchBucket", "there is no such bucket"],
+  ["PreconditionFailed", "the object was replaced"]
+])
+
+const transientCodes =
+  /^(?:E(?:CONN\w+|PIPE|TIMEDOUT|HOSTUNREACH|NET\w+|NOTFOUND|AI_AGAIN|[MN]FILE)|HPE_\w+|ERR_STREAM_PREMATURE_CLOSE|TimeoutError|RequestTimeout|OperationAborted|SlowDown|Throttl\w+)$/
+
+/** The SDK reports a body that it cannot parse with the status of the reply, which may be 200. */
+const isTransientStatus = (status: number): boolean =>
+  status < 300 || status === 408 || status === 429 || (status >= 500 && status !== 501 && status !== 507)
+
+const field = (value: unknown, ...path: ReadonlyArray<string>): unknown =>
+  path.reduce((inner, name) => (Predicate.hasProperty(inner, name) ? inner[name] : undefined), value)
+
+const textLike = (pattern: RegExp, value: unknown): string | undefined =>
+  typeof value === "string" && pattern.test(value) ? value : undefined
+
+const codeOf = (error: unknown): string | undefined =>
+  textLike(/^[A-Z][A-Z_]{2,63}$/, field(error, "code")) ??
+  textLike(/^(?!(?:Error|Unknown|UnknownError)$)[A-Z][a-z][A-Za-z]{1,62}$/, field(error, "name"))
+
+/**
+ * The SDK's errors hold the signed request, and a store's message may quote keys, tokens and signatures.
+ * So nothing is copied but a few fields of a known shape.
+ */
+export const toFailure = (error: unknown): Failure => {
+  if (error instanceof Failure) return error
+  if (field(error, "message") === "Region is missing") {
+    return new Failure("InvalidArgument", "no region is set; pass one, or set AWS_REGION", "permanent")
+  }
+  const reported = field(error, "$metadata", "httpStatusCode")
+  const status = typeof reported === "number" ? reported : undefined
+  const code = codeOf(error)
+  const requestId = textLike(/^[\w-]{1,64}$/, field(error, "$metadata", "requestId"))
+  const region = textLike(/^[a-z\d-]{1,32}$/, field(error, "$response", "headers", "x-amz-bucket-region"))
+  const misdirected = region !== undefined && (status === 301 || status === 307 || status === 400)
+
+  const summary = status === undefined ? "the request failed" : `the store answered ${status}`
+  const explanation = misdirected ? `the bucket is in the region ${region}` : explanations.get(code)
+  const isTransient =
+    transientCodes.test(code ?? "") ||
+    (status !== undefined && isTransientStatus(status)) ||
+    field(error, "$metadata", "clockSkewCorrected") === true
+  return new Failure(
+    reasonByCode.get(code) ?? reasonByStatus.get(status) ?? "Io",
+    summary + (code ? ` (${code})` : "") + (explanation ? `: ${explanation}` : ""),
+    isTransient ? "transient" : "permanent",
+    { status, code, requestId }
+  )
+}

@@ -1,0 +1,116 @@
+import {
+  DeleteObjectCommand,
+  GetObjectCommand,
+  type GetObjectOutput,
+  HeadObjectCommand
+} from "@aws-sdk/client-s3"
+import type { ChannelError, SeekableChannelsProvider } from "@millrace/channels"
+import * as Effect from "effect/Effect"
+import * as Predicate from "effect/Predicate"
+import type { Address } from "./Address.js"
+import { orIfMissing } from "./errors.js"
+import { badReply, Failure } from "./Failure.js"
+import type { Send } from "./requests.js"
+import { KiB } from "./settings.js"
+import type { Span } from "./spans.js"
+
+type FileEntry = SeekableChannelsProvider.FileEntry
+
+/** Some stores leave the quotes out of listings, and some proxies mark tags as weak. */
+const quoted = (etag: string): string => `"${etag.replace(/^(?:W\/)?"|"$/g, "")}"`
+
+/** Throws a `Failure` unless the store gave both facts. */
+export const fileEntry = (
+  { name, uri }: Address,
+  size: number | undefined,
+  etag: string | undefined
+): FileEntry => {
+  if (size === undefined || !Number.isSafeInteger(size) || size < 0 || !etag) {
+    throw badReply("the store gave an object no size or no ETag")
+  }
+  const version = quoted(etag)
+  return { kind: "file", uri, name, size, identity: version, version }
+}
+
+export const head = (
+  send: Send,
+  operation: string,
+  address: Address
+): Effect.Effect<FileEntry, ChannelError> =>
+  send({
+    operation,
+    address,
+    attempt: async (client, options) => {
+      const { ContentLength, ETag } = await client.send(new HeadObjectCommand(address.object), options)
+      return fileEntry(address, ContentLength, ETag)
+    }
+  })
+
+export const remove = (send: Send, address: Address): Effect.Effect<void, ChannelError> =>
+  orIfMissing(
+    send({
+      operation: "delete",
+      address,
+      attempt: (client, options) => client.send(new DeleteObjectCommand(address.object), options)
+    }),
+    undefined
+  )
+
+/** An attempt that brings this much shows a slow link, not a broken one. */
+const headwayBytes = 64 * KiB
+
+const changed = new Failure("FileChanged", "the object was replaced", "permanent")
+
+/** A store, or a proxy before it, may ignore If-Match or Range. */
+const checkReply = (reply: GetObjectOutput, entry: FileEntry, { end, start }: Span): void => {
+  if (reply.ETag !== undefined && quoted(reply.ETag) !== entry.version) throw changed
+  if (reply.ContentRange === undefined) {
+    if (start === 0 && end === entry.size) return
+    throw new Failure("Io", "the store ignored the range that was asked for", "permanent")
+  }
+  const [, first, last, total] = /^bytes (\d+)-(\d+)\/(\d+|\*)$/.exec(reply.ContentRange) ?? []
+  if (total !== undefined && total !== "*" && Number(total) !== entry.size) throw changed
+  if (Number(first) !== start || Number(last) !== end - 1) {
+    throw badReply("the store sent another range than was asked for")
+  }
+}
+
+const isBody = (body: unknown): body is AsyncIterable<Uint8Array> =>
+  Predicate.hasProperty(body, Symbol.asyncIterator)
+
+/** A span, not empty, of one version of an object. A retry goes on from the last byte that came. */
+export const download = (
+  send: Send,
+  address: Address,
+  entry: FileEntry,
+  { end, start }: Span
+): Effect.Effect<Uint8Array, ChannelError> =>
+  Effect.suspend(() => {
+    const bytes = new Uint8Array(end - start)
+    let filled = 0
+    let filledBefore = 0
+    return send({
+      operation: "read",
+      address,
+      madeHeadway: () => filled - filledBefore >= headwayBytes && filled < bytes.length,
+      attempt: async (client, options) => {
+        // A reply that broke off after its last byte leaves no range to ask for, and cannot be trusted.
+        if (filled === bytes.length) filled = 0
+        filledBefore = filled
+        const rest = { start: start + filled, end }
+        const input = { ...address.object, Range: `bytes=${rest.start}-${end - 1}`, IfMatch: entry.version }
+        const reply = await client.send(new GetObjectCommand(input), options)
+        checkReply(reply, entry, rest)
+        for await (const chunk of isBody(reply.Body) ? reply.Body : []) {
+          options.abortSignal.throwIfAborted()
+          if (filled + chunk.length > bytes.length) {
+            throw new Failure("Io", "the store sent more bytes than were asked for", "permanent")
+          }
+          bytes.set(chunk, filled)
+          filled += chunk.length
+        }
+        if (filled < bytes.length) throw badReply(`the store sent ${filled} of ${bytes.length} bytes`)
+        return bytes
+      }
+    })
+  })

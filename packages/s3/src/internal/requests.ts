@@ -1,0 +1,119 @@
+import type { S3Client } from "@aws-sdk/client-s3"
+import { ChannelError } from "@millrace/channels"
+import * as Effect from "effect/Effect"
+import * as Metric from "effect/Metric"
+import * as Random from "effect/Random"
+import type * as Scope from "effect/Scope"
+import type { Address } from "./Address.js"
+import type { Clients } from "./clients.js"
+import { Failure, toFailure } from "./Failure.js"
+import type { Settings } from "./settings.js"
+
+/** A call of the store that is safe to repeat. */
+export interface Request<A> {
+  readonly operation: string
+  readonly address: Address
+  /** One attempt, up to the last byte of the reply. It may throw a `Failure`. */
+  readonly attempt: (client: S3Client, options: { readonly abortSignal: AbortSignal }) => Promise<A>
+  /** How many times `requestTimeout` an attempt may take. */
+  readonly patience?: number
+  /** Whether the attempt that just failed got far enough for the count of attempts to start again. */
+  readonly madeHeadway?: () => boolean
+}
+
+/** Runs a request within the limit on requests, with a timeout and retries. */
+export type Send = <A>(request: Request<A>) => Effect.Effect<A, ChannelError>
+
+const longestPause = 20_000
+const closedFailure = new Failure("Closed", "the provider is closed", "permanent")
+
+const counter = (name: string, description: string) =>
+  Metric.counter(name, { description, incremental: true })
+const requestCount = counter("millrace_s3_requests", "Requests sent, retries included")
+const retryCount = counter("millrace_s3_retries", "Requests sent again")
+
+const toError = (
+  { address, operation }: Request<unknown>,
+  failure: Failure,
+  attempts: number
+): ChannelError =>
+  new ChannelError({
+    reason: failure.reason,
+    operation,
+    uri: address.uri,
+    description: failure.description + (attempts > 1 ? `, after ${attempts} attempts` : ""),
+    cause: failure.details
+  })
+
+/** Closing the scope ends the requests under way, and refuses new ones. */
+export const makeSend = (clients: Clients, settings: Settings): Effect.Effect<Send, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    const withSlot = (yield* Effect.makeSemaphore(settings.maxRequests)).withPermits(1)
+    const underWay = new Set<(failure: Failure) => void>()
+    let closed = false
+    yield* Effect.addFinalizer(() =>
+      Effect.sync(() => {
+        closed = true
+        for (const end of underWay) end(closedFailure)
+      })
+    )
+
+    const start = <A>({ address, attempt }: Request<A>): Effect.Effect<A, Failure> =>
+      Effect.async((resume) => {
+        if (closed) return resume(Effect.fail(closedFailure))
+        const controller = new AbortController()
+        // A reply that is not read to its end would keep its socket for ever.
+        const abandon = (): void => {
+          underWay.delete(end)
+          controller.abort()
+        }
+        const end = (error: unknown): void => {
+          abandon()
+          resume(Effect.fail(toFailure(error)))
+        }
+        underWay.add(end)
+        attempt(clients[address.service], { abortSignal: controller.signal }).then((result) => {
+          underWay.delete(end)
+          resume(Effect.succeed(result))
+        }, end)
+        return Effect.sync(abandon)
+      })
+
+    const once = <A>(request: Request<A>): Effect.Effect<A, Failure> => {
+      const duration = Math.round(settings.requestTimeout * (request.patience ?? 1))
+      return Metric.increment(requestCount).pipe(
+        Effect.zipRight(start(request)),
+        // The attempt has a fiber of its own, which the timeout must be able to end in a finalizer too.
+        Effect.interruptible,
+        Effect.timeoutFail({
+          duration,
+          onTimeout: () => new Failure("Timeout", `no whole reply came within ${duration} ms`, "transient")
+        }),
+        withSlot
+      )
+    }
+
+    const pause = (failures: number): Effect.Effect<void> => {
+      const longest = Math.max(
+        settings.retryDelay,
+        Math.min(settings.retryDelay * 2 ** (failures - 1), longestPause)
+      )
+      return Effect.flatMap(Random.nextRange(longest / 2, longest), Effect.sleep)
+    }
+
+    const run = <A>(request: Request<A>, earlierFailures: number): Effect.Effect<A, ChannelError> =>
+      Effect.catchAll(once(request), (failure) => {
+        const failures = request.madeHeadway?.() ? 1 : earlierFailures + 1
+        if (failure.retry === "permanent" || failures >= settings.maxAttempts) {
+          return toError(request, failure, failures)
+        }
+        return Effect.logDebug(`Retrying a request: ${failure.description}`).pipe(
+          Effect.annotateLogs({ operation: request.operation, uri: request.address.uri }),
+          Effect.zipRight(pause(failures)),
+          Effect.zipRight(Metric.increment(retryCount)),
+          Effect.zipRight(run(request, failures))
+        )
+      })
+
+    return (request) => run(request, 0)
+  })

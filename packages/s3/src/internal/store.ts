@@ -1,0 +1,43 @@
+import type { ChannelError, SeekableChannelsProvider } from "@millrace/channels"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import * as Stream from "effect/Stream"
+import { type Address, parseAddress } from "./Address.js"
+import type { Clients } from "./clients.js"
+import { refuse } from "./errors.js"
+import { FragmentCache } from "./FragmentCache.js"
+import { list, stat } from "./listing.js"
+import { remove } from "./objects.js"
+import { makeSend } from "./requests.js"
+import type { Settings } from "./settings.js"
+import { openSource } from "./source.js"
+import { makeTargets } from "./target.js"
+
+/** Without a key, the same requests would create, list or delete the bucket. */
+const fileAddress = (operation: string, uri: string): Effect.Effect<Address, ChannelError> =>
+  Effect.flatMap(parseAddress(uri), (address) =>
+    address.canBeFile
+      ? Effect.succeed(address)
+      : refuse("InvalidArgument", operation, uri, "it is a directory")
+  )
+
+export const makeStore = (
+  clients: Clients,
+  settings: Settings
+): Effect.Effect<SeekableChannelsProvider.Store, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    const cache = new FragmentCache(settings.cacheBytes, settings.fragmentBytes)
+    yield* Effect.addFinalizer(() => Effect.sync(() => cache.clear()))
+    const send = yield* makeSend(clients, settings)
+    const openTarget = yield* makeTargets(send, settings)
+    const readers = { send, settings, cache }
+    return {
+      canonical: (location, names) => Effect.map(parseAddress(location, names), ({ uri }) => uri),
+      stat: (uri) => Effect.flatMap(parseAddress(uri), (address) => stat(send, address)),
+      list: (uri) => Stream.unwrap(Effect.map(parseAddress(uri), (address) => list(send, address))),
+      delete: (uri) => Effect.flatMap(fileAddress("delete", uri), (address) => remove(send, address)),
+      openSource: (uri, options) =>
+        Effect.flatMap(fileAddress("open", uri), (address) => openSource(readers, address, options)),
+      openTarget: (uri) => Effect.flatMap(fileAddress("getOutputStream", uri), openTarget)
+    }
+  })
