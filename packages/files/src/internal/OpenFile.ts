@@ -123,12 +123,15 @@ export class OpenFile {
     return this.descriptor.use(call, (fd) => work({ syscalls, fd, sync, call }))
   }
 
-  /** A writer changes the modification time before the bytes, so a check after the read covers the read. */
+  /**
+   * A writer changes the modification time before the bytes, so a check after the read covers the read.
+   * The check may block, as the file has just answered.
+   */
   private reading<A>(call: Call, work: (access: Access) => Answer<A>): Answer<A> {
     if (!this.immutable) return this.using(call, work)
     return this.using(call, (access) =>
       andThen(work(access), (result) =>
-        andThen(access.syscalls.fstat(access.fd, access.sync), ({ version }) => {
+        andThen(access.syscalls.fstat(access.fd, true), ({ version }) => {
           if (version === this.status.version) return result
           throw new Fault("FileChanged", "the file was modified after it was opened")
         })
