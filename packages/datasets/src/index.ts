@@ -1,1 +1,2 @@
 export * as Dataset from "./Dataset.js"
+export * as DatasetWriter from "./DatasetWriter.js"

@@ -122,7 +122,7 @@ const bytesOf = (data: Data): Cell<Uint8Array> => {
 }
 
 /** The stored integer of an integer, a time, a decimal or a dictionary key. */
-const integersOf = (data: Data): Cell<bigint> => {
+export const integersOf = (data: Data): Cell<bigint> => {
   const values: ArrayLike<number | bigint> = data.values
   const words = data.stride
   if (values.length < data.length * words) throw new DoesNotFit("its buffer is shorter than its length")

@@ -1,0 +1,79 @@
+/** Writes partitioned Parquet datasets, in files that appear whole or not at all. */
+import type { SeekableChannelsProvider } from "@millrace/channels"
+import type { TableDataException } from "@millrace/tables"
+import type { RecordBatch } from "apache-arrow"
+import type * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import type * as Scope from "effect/Scope"
+import type * as Sink from "effect/Sink"
+import { toSink } from "./internal/writing/sink.js"
+import { openWriter } from "./internal/writing/writer.js"
+
+type Location = SeekableChannelsProvider.Location
+type Provider = SeekableChannelsProvider.SeekableChannelsProvider
+
+/** A file that is visible in the dataset. */
+export interface CommittedFile {
+  readonly uri: string
+  /** The path below the root, with `/` between its names. */
+  readonly path: string
+  readonly rows: number
+  readonly bytes: number
+}
+
+/** The totals of the files that a writer has committed. */
+export interface Summary {
+  readonly files: number
+  readonly rows: number
+  readonly bytes: number
+}
+
+/** How a dataset is written. */
+export interface Options<E = never, R = never> {
+  /** The columns that become `name=value` directories, outermost first. They are not stored in the files. */
+  readonly partitionBy?: ReadonlyArray<string> | undefined
+  /** A file is committed with the row group that takes it to this size. 64 MiB by default. */
+  readonly maxFileBytes?: number | undefined
+  /** A file is committed this long after its first row, even if no more rows come. One minute by default. */
+  readonly maxFileAge?: Duration.DurationInput | undefined
+  /** The memory for the uncommitted rows of all partitions. Past it, the largest are committed. 128 MiB by default. */
+  readonly maxBufferedBytes?: number | undefined
+  /** The most rows in a row group. 131,072 by default. */
+  readonly maxRowGroupRows?: number | undefined
+  /** "zstd" by default. */
+  readonly compression?: "zstd" | "snappy" | "gzip" | "none" | undefined
+  /** How many files may be on their way to the store at once. 8 by default. */
+  readonly concurrency?: number | undefined
+  /** Runs once for each file that became visible, one call at a time. No interruption skips it or cuts it short. */
+  readonly onCommit?: ((file: CommittedFile) => Effect.Effect<void, E, R>) | undefined
+}
+
+/** An open writer. Its calls run one at a time. Once it has lost buffered rows, every later call fails. */
+export interface DatasetWriter<E = never> {
+  /** Copies the rows, and commits the files that they fill. The first batch sets the schema. */
+  readonly write: (batch: RecordBatch) => Effect.Effect<void, TableDataException | E>
+  /** Commits every row written so far, and gives the totals since the writer was opened. */
+  readonly flush: Effect.Effect<Summary, TableDataException | E>
+}
+
+/**
+ * Opens a writer, for a caller that must know when its rows are durable. A scope that ends well flushes it, and
+ * dies if that fails; any other end discards the uncommitted rows.
+ */
+export const make = <E = never, R = never>(
+  location: Location,
+  options: Options<E, R> = {}
+): Effect.Effect<DatasetWriter<E>, TableDataException, Scope.Scope | Provider | R> =>
+  Effect.gen(function* () {
+    const { write, flush, finish } = yield* openWriter(location, options)
+    yield* Effect.addFinalizer((exit) => (Exit.isSuccess(exit) ? Effect.orDie(finish) : Effect.void))
+    return { write, flush }
+  })
+
+/** Writes record batches. It succeeds once every row is committed; a failure discards the uncommitted rows. */
+export const sink = <E = never, R = never>(
+  location: Location,
+  options: Options<E, R> = {}
+): Sink.Sink<Summary, RecordBatch, never, TableDataException | E, Provider | R> =>
+  toSink(openWriter(location, options), (writer) => (batches) => Effect.forEach(batches, writer.write))

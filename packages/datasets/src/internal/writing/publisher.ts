@@ -1,0 +1,86 @@
+/** Names finished files, hands them to the store and reports them. */
+import type { ChannelError, SeekableChannelsProvider } from "@millrace/channels"
+import { TableDataException } from "@millrace/tables"
+import * as Clock from "effect/Clock"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import { randomBytes } from "node:crypto"
+import type { CommittedFile, Summary } from "../../DatasetWriter.js"
+import { fromChannelError } from "../errors.js"
+import { sumOf } from "../formats/bytes.js"
+import { parseDirectoryName } from "../values/partitionText.js"
+import { operation } from "./refusal.js"
+
+export interface Publisher<E> {
+  readonly publish: (
+    directories: ReadonlyArray<string>,
+    rows: number,
+    parts: ReadonlyArray<Uint8Array>
+  ) => Effect.Effect<void, TableDataException | E>
+  readonly summary: Effect.Effect<Summary>
+}
+
+const namesPerMilli = 1000
+
+/** A writer's names rise even if the clock stands still or is set back. The random part keeps writers apart. */
+const makeNames = (): ((now: number) => string) => {
+  const writer = randomBytes(8).toString("hex")
+  let last = -1
+  return (now) => {
+    last = Math.max(last + 1, Math.floor(now) * namesPerMilli)
+    const time = new Date(Math.floor(last / namesPerMilli)).toISOString().replace(/[-:.]/g, "")
+    return `part-${time}-${String(last % namesPerMilli).padStart(3, "0")}-${writer}.parquet`
+  }
+}
+
+/** Only the store knows its limit, which may be on a name or on the whole path. The longest name is to blame. */
+const toException = (
+  table: string,
+  directories: ReadonlyArray<string>,
+  error: ChannelError
+): TableDataException => {
+  const longest = directories.reduce((a, b) => (b.length > a.length ? b : a), "")
+  const partition = Option.getOrUndefined(parseDirectoryName(longest))
+  if (error.reason !== "NameTooLong" || partition === undefined) return fromChannelError(error)
+  return new TableDataException({
+    reason: "InvalidPartition",
+    operation,
+    description: `the partition value ${JSON.stringify(partition.text)} makes a name too long for the store`,
+    table,
+    column: partition.name,
+    cause: error
+  })
+}
+
+export const makePublisher = <E>(
+  provider: SeekableChannelsProvider.SeekableChannelsProvider,
+  root: string,
+  onCommit: (file: CommittedFile) => Effect.Effect<void, E>
+): Publisher<E> => {
+  const nextName = makeNames()
+  const inTurn = Effect.unsafeMakeSemaphore(1).withPermits(1)
+  let summary: Summary = { files: 0, rows: 0, bytes: 0 }
+
+  const report = (file: CommittedFile): Effect.Effect<void, E> =>
+    Effect.suspend(() => {
+      summary = {
+        files: summary.files + 1,
+        rows: summary.rows + file.rows,
+        bytes: summary.bytes + file.bytes
+      }
+      return onCommit(file)
+    })
+
+  const publish: Publisher<E>["publish"] = (directories, rows, parts) =>
+    Effect.gen(function* () {
+      const inStore = Effect.mapError((error: ChannelError) => toException(root, directories, error))
+      const names = [...directories, nextName(yield* Clock.currentTimeMillis)]
+      const uri = yield* inStore(provider.resolve(root, ...names))
+      const output = yield* inStore(provider.getOutputStream(uri))
+      yield* inStore(Effect.zipRight(Effect.forEach(parts, output.write), output.done))
+      const file = { uri, path: names.join("/"), rows, bytes: sumOf(parts, (part) => part.length) }
+      yield* Effect.uninterruptible(Effect.zipRight(inStore(output.complete), inTurn(report(file))))
+    }).pipe(Effect.scoped)
+
+  return { publish, summary: Effect.sync(() => summary) }
+}
