@@ -1,8 +1,11 @@
 import type { S3Client } from "@aws-sdk/client-s3"
 import { ChannelError } from "@millrace/channels"
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as FiberId from "effect/FiberId"
 import * as Metric from "effect/Metric"
 import * as Random from "effect/Random"
+import * as Runtime from "effect/Runtime"
 import type * as Scope from "effect/Scope"
 import type { Address } from "./Address.js"
 import type { Clients } from "./clients.js"
@@ -58,13 +61,23 @@ export const makeSend = (clients: Clients, settings: Settings): Effect.Effect<Se
       })
     )
 
-    const start = <A>({ address, attempt }: Request<A>): Effect.Effect<A, Failure> =>
+    /**
+     * Not `Effect.timeout`, whose child fiber either cannot be ended in an uninterruptible step, such as
+     * completing an upload, or is ended by an interruption that the step has to outlast.
+     */
+    const start = <A>(request: Request<A>, runtime: Runtime.Runtime<never>): Effect.Effect<A, Failure> =>
       Effect.async((resume) => {
         if (closed) return resume(Effect.fail(closedFailure))
         const controller = new AbortController()
+        const limit = Math.round(settings.requestTimeout * (request.patience ?? 1))
+        const timer = Runtime.runFork(runtime, Effect.interruptible(Effect.sleep(limit)))
+        const settle = (): void => {
+          underWay.delete(end)
+          timer.unsafeInterruptAsFork(FiberId.none)
+        }
         // A reply that is not read to its end would keep its socket for ever.
         const abandon = (): void => {
-          underWay.delete(end)
+          settle()
           controller.abort()
         }
         const end = (error: unknown): void => {
@@ -72,26 +85,25 @@ export const makeSend = (clients: Clients, settings: Settings): Effect.Effect<Se
           resume(Effect.fail(toFailure(error)))
         }
         underWay.add(end)
-        attempt(clients[address.service], { abortSignal: controller.signal }).then((result) => {
-          underWay.delete(end)
-          resume(Effect.succeed(result))
-        }, end)
+        timer.addObserver((exit) => {
+          if (Exit.isSuccess(exit))
+            end(new Failure("Timeout", `no whole reply came in ${limit} ms`, "transient"))
+        })
+        request
+          .attempt(clients[request.address.service], { abortSignal: controller.signal })
+          .then((result) => {
+            settle()
+            resume(Effect.succeed(result))
+          }, end)
         return Effect.sync(abandon)
       })
 
-    const once = <A>(request: Request<A>): Effect.Effect<A, Failure> => {
-      const duration = Math.round(settings.requestTimeout * (request.patience ?? 1))
-      return Metric.increment(requestCount).pipe(
-        Effect.zipRight(start(request)),
-        // The attempt has a fiber of its own, which the timeout must be able to end in a finalizer too.
-        Effect.interruptible,
-        Effect.timeoutFail({
-          duration,
-          onTimeout: () => new Failure("Timeout", `no whole reply came within ${duration} ms`, "transient")
-        }),
+    const once = <A>(request: Request<A>): Effect.Effect<A, Failure> =>
+      Metric.increment(requestCount).pipe(
+        Effect.zipRight(Effect.runtime()),
+        Effect.flatMap((runtime) => start(request, runtime)),
         withSlot
       )
-    }
 
     const pause = (failures: number): Effect.Effect<void> => {
       const longest = Math.max(

@@ -1,0 +1,163 @@
+import { expect, it } from "@effect/vitest"
+import { tableFromArrays } from "apache-arrow"
+import { Effect, Option, Schema, Stream } from "effect"
+import { parquetMetadata } from "hyparquet"
+import { ChannelKeyValueStore, Checkpoint, Dataset, DatasetWriter } from "millrace"
+import { parquetOf, xs } from "../../datasets/test/support/files.js"
+import {
+  allX,
+  collect,
+  describeUpdate,
+  failureOf,
+  followUpdates,
+  X
+} from "../../datasets/test/support/tables.js"
+import { KiB, until, useStore } from "./support/store.js"
+
+const setUp = useStore()
+
+/** Runs a test with the provider of a new store. */
+const onS3 = (test) => () => Effect.flatMap(setUp(), (store) => store.provide(Effect.gen(() => test(store))))
+
+const sixColumns = (seed) =>
+  parquetOf(
+    `SELECT ${[..."abcdef"].map((name) => `hash(range, '${name}${seed}')::DOUBLE AS ${name}`)} FROM range(24576)`,
+    "ROW_GROUP_SIZE 8192"
+  )
+
+it.scopedLive(
+  "a static table costs one listing a directory, one GET a small file, and no HEAD",
+  onS3(function* ({ proxy, put, root }) {
+    yield* put("k=1/a.parquet", xs(1, 2))
+    yield* put("k=1/b.parquet", xs(3))
+    yield* put("k=a%2Fb c+é/a.parquet", xs(4))
+    yield* Effect.all([put("_SUCCESS", ""), put("k=1/", "")])
+    const table = yield* Dataset.open(root)
+    const rows = yield* collect(table.rows(Schema.Struct({ k: Schema.String, x: Schema.Number })))
+    expect(rows.map(({ k, x }) => `${k}:${x}`)).toEqual(["1:1", "1:2", "1:3", "a/b c+é:4"])
+    expect(proxy.counts()).toEqual({ list: 1 + 3, get: 3 })
+  })
+)
+
+it.scopedLive(
+  "a single object is a table, and a prefix without keys is not",
+  onS3(function* ({ put, root }) {
+    const { uri } = yield* put("a.parquet", xs(1, 2))
+    expect(yield* allX(yield* Dataset.open(uri))).toEqual([1, 2])
+    expect((yield* Effect.flip(Dataset.open(`${root}/none`))).reason).toBe("NotFound")
+  })
+)
+
+it.scopedLive(
+  "2 columns of 6 fetch at most 1.3 times their bytes, plus the footer",
+  onS3(function* ({ proxy, put }) {
+    const file = yield* sixColumns(1)
+    const groups = parquetMetadata(new Uint8Array(file).buffer).row_groups
+    for (const [columns, getsPerGroup] of [
+      [["a", "b"], 1],
+      [["a", "c"], 2]
+    ]) {
+      const { uri } = yield* put(`${columns.join("")}.parquet`, file)
+      proxy.forget()
+      const batches = yield* collect((yield* Dataset.open(uri)).batches({ columns }))
+      expect(batches.reduce((rows, { numRows }) => rows + numRows, 0)).toBe(24576)
+      const wanted = groups
+        .flatMap((group) => group.columns.map(({ meta_data }) => meta_data))
+        .filter(({ path_in_schema }) => columns.includes(path_in_schema[0]))
+        .reduce((bytes, { total_compressed_size }) => bytes + Number(total_compressed_size), 0)
+      const fetched = proxy.seen("get").reduce((bytes, { sent }) => bytes + sent, 0)
+      expect(fetched).toBeLessThanOrEqual(1.3 * wanted + 64 * KiB)
+      expect(proxy.counts().get).toBe(1 + groups.length * getsPerGroup)
+    }
+  })
+)
+
+it.scopedLive(
+  "an object that is overwritten between its footer and a page gives FileChanged",
+  onS3(function* ({ put, root }) {
+    yield* put("a.parquet", sixColumns(1))
+    const table = yield* Dataset.open(root)
+    yield* put("a.parquet", sixColumns(2))
+    expect((yield* failureOf(table.batches())).reason).toBe("FileChanged")
+  })
+)
+
+it.scopedLive("a live table follows changes by polling, and reads no footer twice", () =>
+  Effect.gen(function* () {
+    // Without a cache, a second look at a footer would show as a request.
+    const { provide, provider, proxy, put, root } = yield* setUp({ cacheBytes: 0 })
+    const first = yield* put("k=1/a.parquet", xs(1))
+    const table = yield* provide(Dataset.open(root, { refreshing: true, pollInterval: 10 }))
+    const updates = yield* followUpdates(table)
+    expect(yield* updates.take(2)).toEqual(["k=1/a.parquet + 1", "caught up"])
+    yield* put("k=2/b.parquet", xs(2))
+    expect(yield* updates.take()).toEqual(["k=2/b.parquet + 2"])
+
+    const polls = () =>
+      proxy.seen().flatMap(({ query }, index) => (query.get("max-keys") === "1" ? [index] : []))
+    const before = polls().length
+    yield* until(() => polls().length >= before + 3)
+    expect(polls()[before + 2] - polls()[before + 1]).toBe(1 + 3)
+    expect(proxy.counts()).toEqual({ list: expect.any(Number), get: 2 * 2 })
+
+    yield* put("k=2/b.parquet", xs(3))
+    expect(yield* updates.take(2)).toEqual(["k=2/b.parquet replaced", "k=2/b.parquet + 3"])
+    yield* provider.delete(first.uri)
+    expect(yield* updates.take()).toEqual(["k=1/a.parquet removed"])
+  })
+)
+
+it.scopedLive(
+  "a broken listing fails a live table, and removes nothing",
+  onS3(function* ({ proxy, put, root }) {
+    yield* put("a.parquet", xs(1))
+    const updates = yield* followUpdates(yield* Dataset.open(root, { refreshing: true, pollInterval: 10 }))
+    expect(yield* updates.take(2)).toEqual(["a.parquet + 1", "caught up"])
+    const body = "<ListBucketResult><IsTruncated>true</IsTruncated></ListBucketResult>"
+    proxy.inject("list", ({ query }, forward) =>
+      query.get("max-keys") === "1" ? forward() : { status: 200, body }
+    )
+    expect((yield* Effect.flip(updates.take())).message).toContain("truncated")
+  })
+)
+
+it.scopedLive(
+  "written partitions are one PUT a file, and read back the same",
+  onS3(function* ({ proxy, root }) {
+    const k = ["a/b", "50%", "..", "é +#?"]
+    const { batches } = tableFromArrays({ k, x: Int32Array.of(0, 1, 2, 3) })
+    const summary = yield* Stream.run(
+      Stream.fromIterable(batches),
+      DatasetWriter.sink(root, { partitionBy: ["k"] })
+    )
+    expect([summary.files, proxy.counts().put, proxy.counts().create]).toEqual([4, 4, undefined])
+    const rows = yield* collect(
+      (yield* Dataset.open(root)).rows(Schema.Struct({ k: Schema.String, ...X.fields }))
+    )
+    expect(rows.sort((a, b) => a.x - b.x).map((row) => row.k)).toEqual(k)
+  })
+)
+
+it.scopedLive(
+  "a consumer resumes from a checkpoint in the bucket",
+  onS3(function* ({ put, root }) {
+    const consume = Effect.gen(function* () {
+      const checkpoint = yield* Checkpoint.make("consumer")
+      const from = Option.getOrUndefined(yield* checkpoint.load)
+      const table = yield* Dataset.open(`${root}/table`, { refreshing: true })
+      return yield* table.updates({ from }).pipe(
+        Stream.takeUntil(({ _tag }) => _tag === "CaughtUp"),
+        Stream.tap(({ cursor }) => checkpoint.commit(cursor)),
+        Stream.map(describeUpdate),
+        collect
+      )
+    }).pipe(Effect.scoped, Effect.provide(ChannelKeyValueStore.layer(`${root}/checkpoints`)))
+
+    yield* put("table/m.parquet", xs(1))
+    expect(yield* consume).toEqual(["m.parquet + 1", "caught up"])
+    yield* put("table/a.parquet", xs(2))
+    expect(yield* consume).toEqual(["a.parquet + 2", "caught up"])
+    yield* put("table/m.parquet", xs(3))
+    expect(yield* consume).toEqual(["m.parquet replaced", "m.parquet + 3", "caught up"])
+  })
+)
