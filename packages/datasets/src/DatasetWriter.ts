@@ -1,13 +1,14 @@
 /** Writes partitioned Parquet datasets, in files that appear whole or not at all. */
 import type { SeekableChannelsProvider } from "@millrace/channels"
-import type { TableDataException } from "@millrace/tables"
-import type { RecordBatch } from "apache-arrow"
+import type { RowSchema, TableDataException } from "@millrace/tables"
+import type { DataType, RecordBatch } from "apache-arrow"
 import type * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
-import type * as Sink from "effect/Sink"
-import { toSink } from "./internal/writing/sink.js"
+import * as Sink from "effect/Sink"
+import { makeRowEncoder } from "./internal/writing/rowEncoder.js"
+import { batchSink, rowSink } from "./internal/writing/sink.js"
 import { openWriter } from "./internal/writing/writer.js"
 
 type Location = SeekableChannelsProvider.Location
@@ -49,6 +50,12 @@ export interface Options<E = never, R = never> {
   readonly onCommit?: ((file: CommittedFile) => Effect.Effect<void, E, R>) | undefined
 }
 
+/** How rows are written. */
+export interface RowOptions<E = never, R = never> extends Options<E, R> {
+  /** Arrow types for some columns, by their encoded names, in place of those that the schema gives. */
+  readonly types?: Readonly<Record<string, DataType>> | undefined
+}
+
 /** An open writer. Its calls run one at a time. Once it has lost buffered rows, every later call fails. */
 export interface DatasetWriter<E = never> {
   /** Copies the rows, and commits the files that they fill. The first batch sets the schema. */
@@ -76,4 +83,20 @@ export const sink = <E = never, R = never>(
   location: Location,
   options: Options<E, R> = {}
 ): Sink.Sink<Summary, RecordBatch, never, TableDataException | E, Provider | R> =>
-  toSink(openWriter(location, options), (writer) => (batches) => Effect.forEach(batches, writer.write))
+  Sink.unwrapScoped(Effect.map(openWriter(location, options), batchSink))
+
+/** As `sink`, for rows. They are encoded by `schema`, whose encoded side gives the columns and their types. */
+export const sinkRows = <A, RS = never, E = never, R = never>(
+  location: Location,
+  schema: RowSchema.RowSchema<A, RS>,
+  options: RowOptions<E, R> = {}
+): Sink.Sink<Summary, A, never, TableDataException | E, Provider | R | RS> =>
+  Sink.unwrapScoped(
+    Effect.gen(function* () {
+      const writer = yield* openWriter(location, options)
+      const encode = yield* makeRowEncoder(schema, options.types, writer.root)
+      // A batch of no rows shows a wrong `partitionBy` before the first row comes.
+      yield* Effect.flatMap(encode([], 0), writer.write)
+      return rowSink(writer, encode)
+    })
+  )

@@ -1,0 +1,119 @@
+/** Encodes rows by their schema, and gathers them into batches. */
+import { Columns, type RowSchema, TableDataException } from "@millrace/tables"
+import { Schema as ArrowSchema, type DataType, type RecordBatch } from "apache-arrow"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as ParseResult from "effect/ParseResult"
+import * as Predicate from "effect/Predicate"
+import * as Schema from "effect/Schema"
+import type * as AST from "effect/SchemaAST"
+import { FormatError } from "../formats/FormatError.js"
+import { structBuilder } from "./builders.js"
+import { attempt, operation } from "./refusal.js"
+import { rowFields } from "./rowTypes.js"
+import { Misfit } from "./scalarBuilders.js"
+import { storedField } from "./storedTypes.js"
+
+/** `firstRow` is the number of the first of `rows` in the whole input, for errors. */
+export type RowEncoder<A, R> = (
+  rows: ReadonlyArray<A>,
+  firstRow: number
+) => Effect.Effect<RecordBatch, TableDataException, R>
+
+interface Problem {
+  readonly path: ReadonlyArray<PropertyKey>
+  readonly message: string
+}
+
+const toTypes = (given: unknown = {}): ReadonlyMap<string, DataType> => {
+  const isType = (value: unknown): value is DataType => Predicate.isObject(value) && "typeId" in value
+  const entries = Predicate.isRecord(given) ? Object.entries(given) : undefined
+  if (entries?.every((entry): entry is [string, DataType] => isType(entry[1]))) return new Map(entries)
+  throw new FormatError(
+    "InvalidArgument",
+    "types must be a record of Arrow types, such as { id: new Int32() }"
+  )
+}
+
+/** Effect's parser assigns each key of a record to its output, which would silently drop this one. */
+const pathToProtoKey = (value: unknown, depth = 0): Array<string> | undefined => {
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value) || depth > 64) return undefined
+  if (Object.hasOwn(value, "__proto__")) return []
+  const entries: Iterable<[unknown, unknown]> = value instanceof Map ? value : Object.entries(value)
+  for (const [key, child] of entries) {
+    const path = pathToProtoKey(child, depth + 1)
+    if (path !== undefined) return [String(key), ...path]
+  }
+  return undefined
+}
+
+/** Of the reports of a union's members, the one with the longest path says the most. */
+const deepestProblem = (issue: ParseResult.ParseIssue): Effect.Effect<Problem> =>
+  Effect.map(
+    ParseResult.ArrayFormatter.formatIssue(issue),
+    (problems) => problems.toSorted((a, b) => b.path.length - a.path.length)[0] ?? { path: [], message: "" }
+  )
+
+export const makeRowEncoder = <A, R>(
+  rowSchema: RowSchema.RowSchema<A, R>,
+  types: unknown,
+  table: string
+): Effect.Effect<RowEncoder<A, R>, TableDataException> =>
+  attempt(table, () => {
+    if (!Predicate.hasProperty(rowSchema, "ast")) {
+      throw new FormatError(
+        "InvalidArgument",
+        "the row schema must come from effect/Schema or @effect/schema"
+      )
+    }
+    // The two schema packages build the same tree, each from its own classes.
+    const ast = rowSchema.ast as AST.AST
+    const schema = new ArrowSchema(rowFields(ast, toTypes(types)).map((field) => storedField(field)))
+    const build = structBuilder(schema.fields)
+    const encode = ParseResult.encodeUnknown(Schema.make<A, unknown, R>(ast))
+    const mayHoldRecords = schema.fields.some(({ type }) => Columns.describeType(type).includes("Map<"))
+
+    const invalidRow = (row: number, { message, path }: Problem, cause?: unknown): TableDataException =>
+      new TableDataException({
+        reason: "InvalidRow",
+        operation,
+        description: path.length > 1 ? `At ${path.map(String).join(".")}: ${message}` : message,
+        table,
+        row,
+        column: path.length > 0 ? String(path[0]) : undefined,
+        cause
+      })
+
+    return (rows, firstRow) =>
+      Effect.gen(function* () {
+        const encoded: Array<unknown> = []
+        for (const row of rows) {
+          const position = firstRow + encoded.length
+          const path = mayHoldRecords ? pathToProtoKey(row) : undefined
+          if (path)
+            return yield* invalidRow(position, {
+              path,
+              message: `a schema cannot encode the key "__proto__"`
+            })
+          const pending = encode(row)
+          const result = ParseResult.eitherOrUndefined(pending) ?? (yield* Effect.either(pending))
+          if (Either.isLeft(result)) {
+            return yield* invalidRow(
+              position,
+              yield* deepestProblem(result.left),
+              ParseResult.parseError(result.left)
+            )
+          }
+          if (Predicate.isNullable(result.right))
+            return yield* invalidRow(position, { path: [], message: "a row cannot be null" })
+          encoded.push(result.right)
+        }
+        return yield* attempt(table, () =>
+          Columns.makeBatch(schema, rows.length, build(encoded).children)
+        ).pipe(
+          Effect.mapError((error) =>
+            error.cause instanceof Misfit ? invalidRow(firstRow + error.cause.index, error.cause) : error
+          )
+        )
+      })
+  })
