@@ -1,1 +1,1 @@
-export {}
+export * as PostgresTable from "./PostgresTable.js"

@@ -1,0 +1,122 @@
+import * as Arrow from "apache-arrow"
+import * as Decoders from "./decoders.js"
+
+/** A built-in type, whose OID is the same on every server. */
+interface SqlType {
+  readonly name: string
+  readonly oid: number
+}
+
+/** How a column of one PostgreSQL type is read. */
+export interface ColumnType {
+  readonly name: string
+  /** The type in which its values travel: its own, or text where that is exact and simpler. */
+  readonly wire: SqlType
+  readonly arrow: Arrow.DataType
+  readonly decode: Decoders.Decoder
+  /** SQL for about how many bytes a value of `column` has, if that varies. It does not fetch a large value. */
+  readonly measure?: (column: string) => string
+  /** A value as `PartitionValue.fromUnknown` takes it. Absent where equal values can differ, as 0 and -0 do. */
+  readonly toPartition?: ((cell: Buffer) => unknown) | undefined
+}
+
+export const xid8 = 5069
+const text: SqlType = { name: "text", oid: 25 }
+
+const native = (name: string, oid: number): Pick<ColumnType, "name" | "wire"> => ({
+  name,
+  wire: { name, oid }
+})
+
+const number = (name: string, oid: number, arrow: Arrow.DataType, width: number): ColumnType => ({
+  ...native(name, oid),
+  arrow,
+  decode: Decoders.numbers(arrow, width)
+})
+
+const utf8 = new Arrow.Utf8()
+const toText = (cell: Buffer): string => cell.toString()
+const octets = (column: string): string => `octet_length(${column})`
+
+const asText = (name: string): ColumnType => ({
+  name,
+  wire: text,
+  arrow: utf8,
+  decode: Decoders.byteStrings(utf8),
+  // Only the stored size is at hand, which may be that of a compressed value.
+  measure: (column) => `4::int8 * pg_column_size(${column})`
+})
+
+const characters = (name: string, oid: number): ColumnType => ({
+  ...asText(name),
+  ...native(name, oid),
+  measure: octets,
+  toPartition: toText
+})
+
+const timestamp = (name: string, oid: number, zone?: string): ColumnType => {
+  const arrow = new Arrow.TimestampMicrosecond(zone)
+  const toPartition = (cell: Buffer): bigint => Decoders.microsSince1970(cell) * 1000n
+  return { ...native(name, oid), arrow, decode: Decoders.timestamps(arrow), toPartition }
+}
+
+/** The modifier is 4 more than a word with the precision in its upper half and the scale in its lower 11 bits. */
+const numeric = (modifier: number): ColumnType => {
+  const precision = (modifier - 4) >> 16
+  const scale = (((modifier - 4) & 0x7ff) ^ 0x400) - 0x400
+  if (modifier < 0 || precision > 76 || scale < 0 || scale > precision) return asText("numeric")
+  const arrow = new Arrow.Decimal(scale, precision, precision > 38 ? 256 : 128)
+  return { name: "numeric", wire: text, arrow, decode: Decoders.decimals(arrow), toPartition: toText }
+}
+
+/** The way to read a type, given its OID and modifier from the catalogue; or nothing, if there is none. */
+export const columnType = (oid: number, modifier: number): ColumnType | undefined => {
+  switch (oid) {
+    case 16: {
+      const toPartition = (cell: Buffer): boolean => cell[0] !== 0
+      return { ...native("bool", oid), arrow: new Arrow.Bool(), decode: Decoders.booleans, toPartition }
+    }
+    case 17: {
+      const arrow = new Arrow.Binary()
+      return { ...native("bytea", oid), arrow, decode: Decoders.byteStrings(arrow), measure: octets }
+    }
+    case 20:
+      return { ...number("int8", oid, new Arrow.Int64(), 8), toPartition: (cell) => cell.readBigInt64BE() }
+    case 21:
+      return { ...number("int2", oid, new Arrow.Int16(), 2), toPartition: (cell) => cell.readInt16BE() }
+    case 23:
+      return { ...number("int4", oid, new Arrow.Int32(), 4), toPartition: (cell) => cell.readInt32BE() }
+    case 25:
+      return characters("text", oid)
+    case 114:
+      return asText("json")
+    case 700:
+      return number("float4", oid, new Arrow.Float32(), 4)
+    case 701:
+      return number("float8", oid, new Arrow.Float64(), 8)
+    case 1042:
+      // Trailing spaces do not count in comparisons, and only a declared length makes them uniform.
+      return { ...characters("bpchar", oid), toPartition: modifier < 0 ? undefined : toText }
+    case 1043:
+      return characters("varchar", oid)
+    case 1082: {
+      const arrow = new Arrow.DateDay()
+      const toPartition = (cell: Buffer): Date => new Date(Decoders.daysSince1970(cell) * 86_400_000)
+      return { ...native("date", oid), arrow, decode: Decoders.dates(arrow), toPartition }
+    }
+    case 1114:
+      return timestamp("timestamp", oid)
+    case 1184:
+      return timestamp("timestamptz", oid, "UTC")
+    case 1700:
+      return numeric(modifier)
+    case 2950:
+      return { ...asText("uuid"), toPartition: toText }
+    case 3802:
+      return asText("jsonb")
+    case xid8:
+      return number("xid8", oid, new Arrow.Uint64(), 8)
+    default:
+      return undefined
+  }
+}

@@ -1,0 +1,133 @@
+import { PgClient } from "@effect/sql-pg/PgClient"
+import { TransactionConnection } from "@effect/sql/SqlClient"
+import type { SqlError } from "@effect/sql/SqlError"
+import { TableDataException } from "@millrace/tables"
+import * as Context from "effect/Context"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import * as FiberSet from "effect/FiberSet"
+import * as Predicate from "effect/Predicate"
+import * as Schedule from "effect/Schedule"
+import type * as Scope from "effect/Scope"
+import type { Settings } from "./settings.js"
+
+/** A statement that gives one row, all of text, so that no type parser or name transform of the client applies. */
+export interface Statement {
+  readonly operation: string
+  readonly text: string
+  readonly parameters: ReadonlyArray<unknown>
+  /** Exempts it from the timeout. */
+  readonly mayTakeLong?: boolean
+}
+
+export type Row = ReadonlyArray<string | null>
+
+export interface Database {
+  /** Runs a statement, and again if the connection is lost. */
+  readonly run: (statement: Statement) => Effect.Effect<Row, TableDataException>
+  readonly listen: PgClient["listen"]
+}
+
+/** By SQLSTATE, or by its class. */
+const reasons: Readonly<Record<string, TableDataException["reason"]>> = {
+  "08": "Io", // connection exception
+  "28": "PermissionDenied", // invalid authorization
+  "3F000": "NotFound", // no such schema
+  "40": "Io", // deadlock, or a conflict with recovery on a standby
+  "42501": "PermissionDenied",
+  "42703": "SchemaMismatch", // no such column
+  "42P01": "NotFound", // no such table
+  "53300": "Io", // too many connections
+  "55P03": "Timeout", // lock_timeout
+  "57P01": "Io", // shut down, or terminated
+  "57P02": "Io", // crashed
+  "57P03": "Io", // starting up
+  "57P05": "Io" // idle_session_timeout
+}
+
+/** Keeps only the message and the code: the driver's errors can refer to its client, and so to the password. */
+const explain = (operation: string, { cause, message }: SqlError): TableDataException => {
+  const description = (cause instanceof Error && cause.message) || message
+  const code = Predicate.hasProperty(cause, "code") ? String(cause.code) : ""
+  const isFromServer = Predicate.hasProperty(cause, "severity")
+  return new TableDataException({
+    reason: isFromServer ? (reasons[code] ?? reasons[code.slice(0, 2)] ?? "BackendFailed") : "Io",
+    operation,
+    description,
+    cause: Object.assign(new Error(description), { code })
+  })
+}
+
+const mayPass = ({ reason }: TableDataException): boolean => reason === "Io" || reason === "Timeout"
+
+const toRow = (rows: ReadonlyArray<ReadonlyArray<unknown>>): Row =>
+  (rows[0] ?? []).map((value) => (value === null ? null : String(value)))
+
+export const makeDatabase = (settings: Settings): Effect.Effect<Database, never, PgClient | Scope.Scope> =>
+  Effect.gen(function* () {
+    const client = yield* PgClient
+    const connections = yield* Effect.makeSemaphore(settings.concurrency)
+    const running = yield* FiberSet.make()
+    let closed = false
+    yield* Effect.addFinalizer(() => {
+      closed = true
+      // On a fiber of its own, which an interruption of the closing one does not cut short.
+      const grace = Effect.interruptible(Effect.timeoutOption(FiberSet.awaitEmpty(running), "1 second"))
+      return Effect.flatMap(Effect.forkDaemon(grace), Fiber.await)
+    })
+
+    const execute = ({ operation, text, parameters }: Statement): Effect.Effect<Row, TableDataException> =>
+      client.unsafe(text, parameters).values.pipe(
+        Effect.mapBoth({ onSuccess: toRow, onFailure: (error) => explain(operation, error) }),
+        // A table outlives a transaction that it is used in, and must not see uncommitted rows.
+        Effect.mapInputContext((context: Context.Context<never>) =>
+          Context.omit(TransactionConnection)(context)
+        )
+      )
+
+    /**
+     * An interrupted statement runs on until the scope closes. The client would cancel it by process id, which
+     * can hit the next user of that connection, and would put a connection that hangs back into the pool.
+     */
+    const detached = (statement: Statement): Effect.Effect<Row, TableDataException> =>
+      Effect.uninterruptibleMask((restore) =>
+        Effect.gen(function* () {
+          yield* restore(connections.take(1))
+          if (closed) {
+            yield* connections.release(1)
+            const description = "the scope of the backend is closed"
+            return yield* new TableDataException({
+              reason: "IllegalState",
+              operation: statement.operation,
+              description
+            })
+          }
+          const work = Effect.interruptible(Effect.exit(execute(statement)))
+          const fiber = yield* FiberSet.run(running, Effect.ensuring(work, connections.release(1)))
+          return yield* restore(Effect.flatten(Fiber.join(fiber)))
+        })
+      )
+
+    const timed = (statement: Statement): Effect.Effect<Row, TableDataException> =>
+      Effect.timeoutFail(detached(statement), {
+        duration: statement.mayTakeLong ? Duration.infinity : settings.timeout,
+        onTimeout: () =>
+          new TableDataException({
+            reason: "Timeout",
+            operation: statement.operation,
+            description: `the server did not answer within ${Duration.format(settings.timeout)}`
+          })
+      })
+
+    const warn = (error: TableDataException): Effect.Effect<void> =>
+      mayPass(error)
+        ? Effect.annotateLogs(Effect.logWarning("A PostgreSQL statement failed"), { error: error.message })
+        : Effect.void
+
+    const retry = Schedule.whileInput(settings.retry, mayPass)
+    return {
+      run: (statement) => timed(statement).pipe(Effect.tapError(warn), Effect.retry(retry)),
+      listen: client.listen
+    }
+  })

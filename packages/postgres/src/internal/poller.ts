@@ -1,0 +1,94 @@
+/** The one loop that polls a table for all its subscriptions, while there are any. */
+import type { TableDataException } from "@millrace/tables"
+import * as Cause from "effect/Cause"
+import * as Deferred from "effect/Deferred"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Mailbox from "effect/Mailbox"
+import * as RcRef from "effect/RcRef"
+import * as Schedule from "effect/Schedule"
+import type * as Scope from "effect/Scope"
+import * as Stream from "effect/Stream"
+import type { Database } from "./database.js"
+import type { Ledger } from "./ledger.js"
+import type { Settings } from "./settings.js"
+import { settlePause, type Tracker } from "./tracker.js"
+
+export interface Poller {
+  /** The ledger now, and after each change of one account or, without an id, of which accounts there are. */
+  readonly follow: (id?: string) => Stream.Stream<Ledger, TableDataException>
+  /** Asks for a poll without the usual pause. */
+  readonly prompt: Effect.Effect<void>
+}
+
+/** The client does not say when its listening connection is lost, so listening starts over now and then. */
+const listenRenewal = "1 minute"
+/** So that a flood of notifications does not become a flood of polls. */
+const leastPause = Duration.millis(10)
+
+/** Notifications only make polls earlier, so no failure here is the table's. */
+const listen = (database: Database, channel: string, prompt: Effect.Effect<void>): Effect.Effect<unknown> =>
+  database.listen(channel).pipe(
+    Stream.interruptAfter(listenRenewal),
+    Stream.runForEachChunk(() => prompt),
+    Effect.catchAllCause((cause) =>
+      Cause.isInterrupted(cause)
+        ? Effect.void
+        : Effect.annotateLogs(Effect.logWarning("Listening for PostgreSQL notifications failed"), { channel })
+    ),
+    Effect.repeat(Schedule.fixed("10 seconds"))
+  )
+
+export const makePoller = (
+  database: Database,
+  tracker: Tracker,
+  { pollInterval, notifyChannel }: Settings
+): Effect.Effect<Poller, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    const prompted = yield* Effect.makeLatch()
+
+    const pollAndPause = (
+      started: Deferred.Deferred<void, TableDataException>
+    ): Effect.Effect<void, TableDataException> =>
+      Effect.gen(function* () {
+        yield* prompted.close
+        const { heldBack } = yield* tracker.poll
+        yield* Deferred.succeed(started, undefined)
+        // The transaction that holds rows back may end without a notification.
+        const isImpatient = notifyChannel !== undefined && heldBack !== undefined
+        const pause = isImpatient ? Duration.min(settlePause, pollInterval) : pollInterval
+        yield* Effect.race(Effect.sleep(pause), Effect.zipRight(Effect.sleep(leastPause), prompted.await))
+      })
+
+    const loop = yield* RcRef.make({
+      acquire: Effect.gen(function* () {
+        const started = yield* Deferred.make<void, TableDataException>()
+        const failed = yield* Deferred.make<never, TableDataException>()
+        if (notifyChannel !== undefined) {
+          yield* Effect.forkScoped(Effect.interruptible(listen(database, notifyChannel, prompted.open)))
+        }
+        yield* Effect.forever(pollAndPause(started)).pipe(
+          Effect.interruptible,
+          Effect.withTracerEnabled(false),
+          Effect.onError((cause) =>
+            Effect.zipRight(Deferred.failCause(failed, cause), Deferred.failCause(started, cause))
+          ),
+          Effect.ignore,
+          Effect.forkScoped
+        )
+        return { started, failed }
+      })
+    })
+
+    const follow = Effect.fnUntraced(function* (id: string | undefined) {
+      const { started, failed } = yield* RcRef.get(loop)
+      yield* Deferred.await(started)
+      const changes = yield* Mailbox.make<void, TableDataException>({ capacity: 1, strategy: "dropping" })
+      yield* tracker.watch(id, () => changes.unsafeOffer())
+      changes.unsafeOffer()
+      yield* Effect.forkScoped(Mailbox.into(Deferred.await(failed), changes))
+      return Stream.map(Mailbox.toStream(changes), tracker.ledger)
+    })
+
+    return { follow: (id) => Stream.unwrapScoped(follow(id)), prompt: prompted.open }
+  })

@@ -1,0 +1,93 @@
+import { TableDataException } from "@millrace/tables"
+import * as Arr from "effect/Array"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as Predicate from "effect/Predicate"
+import * as Schedule from "effect/Schedule"
+import type { BackendOptions } from "../PostgresTable.js"
+
+/** The options, checked and with their defaults. */
+export interface Settings {
+  readonly schema: string | undefined
+  readonly transactionColumn: string | undefined
+  readonly orderBy: ReadonlyArray<string>
+  readonly partitionBy: ReadonlyArray<string>
+  readonly columns: ReadonlyArray<string> | undefined
+  readonly pollInterval: Duration.Duration
+  readonly notifyChannel: string | undefined
+  readonly heldBack: "wait" | "omit"
+  readonly timeout: Duration.Duration
+  readonly retry: Schedule.Schedule<unknown, TableDataException>
+  readonly concurrency: number
+}
+
+const defaultRetry = Schedule.exponential("100 millis").pipe(
+  Schedule.union(Schedule.spaced("5 seconds")),
+  Schedule.jittered,
+  Schedule.upTo("5 minutes")
+)
+
+const invalid = (description: string): TableDataException =>
+  new TableDataException({ reason: "InvalidArgument", operation: "open", description })
+
+/** PostgreSQL would cut a longer name short, and so might find something else. */
+const maxNameBytes = 63
+
+export const checkName = (option: string, name: unknown): Effect.Effect<string, TableDataException> =>
+  typeof name === "string" && /^[^\0\p{Surrogate}]+$/u.test(name) && Buffer.byteLength(name) <= maxNameBytes
+    ? Effect.succeed(name)
+    : invalid(`${option} takes a name of 1 to ${maxNameBytes} bytes, without NUL`)
+
+const optionalName = (
+  option: string,
+  name: unknown
+): Effect.Effect<string | undefined, TableDataException> =>
+  name === undefined ? Effect.succeed(undefined) : checkName(option, name)
+
+const checkNames = (option: string, given: unknown): Effect.Effect<Array<string>, TableDataException> =>
+  Effect.filterOrFail(
+    Effect.forEach(Arr.ensure(given), (name) => checkName(option, name)),
+    (names) => new Set(names).size === names.length,
+    () => invalid(`${option} names a column twice`)
+  )
+
+const checkDuration = (
+  option: string,
+  value: unknown
+): Effect.Effect<Duration.Duration, TableDataException> =>
+  Duration.decodeUnknown(value).pipe(
+    Option.filter(Predicate.not(Duration.isZero)),
+    Effect.mapError(() => invalid(`${option} must be a duration longer than zero`))
+  )
+
+export const toSettings = (options: BackendOptions): Effect.Effect<Settings, TableDataException> =>
+  Effect.gen(function* () {
+    if (!Predicate.isObject(options)) return yield* invalid("the options must say how the rows are ordered")
+    const { columns, heldBack = "wait", retry = defaultRetry, concurrency = 4 } = options
+    if ((options.transactionColumn === undefined) !== (options.singleWriter === true)) {
+      return yield* invalid(
+        "give either transactionColumn, or singleWriter: true if rows always commit in the order of orderBy"
+      )
+    }
+    const orderBy = yield* checkNames("orderBy", options.orderBy)
+    if (orderBy.length === 0) return yield* invalid("orderBy must name a column")
+    if (heldBack !== "wait" && heldBack !== "omit") return yield* invalid(`heldBack must be "wait" or "omit"`)
+    if (!Schedule.isSchedule(retry)) return yield* invalid("retry must be a Schedule")
+    if (!Number.isSafeInteger(concurrency) || concurrency < 1) {
+      return yield* invalid("concurrency must be a whole number above zero")
+    }
+    return {
+      schema: yield* optionalName("schema", options.schema),
+      transactionColumn: yield* optionalName("transactionColumn", options.transactionColumn),
+      orderBy,
+      partitionBy: yield* checkNames("partitionBy", options.partitionBy ?? []),
+      columns: columns === undefined ? undefined : yield* checkNames("columns", columns),
+      pollInterval: yield* checkDuration("pollInterval", options.pollInterval ?? "1 second"),
+      notifyChannel: yield* optionalName("notifyChannel", options.notifyChannel),
+      heldBack,
+      timeout: yield* checkDuration("timeout", options.timeout ?? "1 minute"),
+      retry,
+      concurrency
+    }
+  })

@@ -1,0 +1,103 @@
+import { expect } from "@effect/vitest"
+import { Effect, Fiber, Layer, Redacted, Schedule } from "effect"
+import { inspect } from "node:util"
+import * as Support from "../support/tables.js"
+
+const { collect, createTable, follow, followLines, idsOf, insert, makeProxy, open, run, waitUntil } = Support
+const retry = Schedule.spaced(5)
+
+export const connections = (it) => {
+  it.scoped("a follower goes on after lost connections with no gap or repeat", () =>
+    Effect.gen(function* () {
+      const name = yield* createTable()
+      const proxy = yield* makeProxy
+      const table = yield* proxy.provide(open(name, { refreshing: true, retry, notifyChannel: "rows" }))
+      const take = yield* follow(idsOf(table))
+      for (const id of [1, 3, 5]) {
+        yield* insert(name, "a")
+        Object.assign(proxy.state, { refusing: true, refused: 0 })
+        proxy.cut()
+        yield* insert(name, "a")
+        yield* waitUntil(() => proxy.state.refused > 1)
+        proxy.state.refusing = false
+        expect(yield* take(2)).toEqual([id, id + 1])
+      }
+    })
+  )
+
+  it.scoped("a read that the server terminates is made again", () =>
+    Effect.gen(function* () {
+      const name = yield* createTable()
+      yield* insert(name, "a", "b")
+      const table = yield* open(name, { retry })
+      yield* table.size
+      const locker = yield* Support.begin
+      yield* locker(`LOCK ${name}`)
+      const reading = yield* Effect.fork(collect(idsOf(table)))
+      const terminate = run("SELECT pg_terminate_backend(pid) FROM pg_locks WHERE NOT granted")
+      yield* Effect.repeat(terminate, { until: (rows) => rows.length > 0 })
+      yield* locker("ROLLBACK")
+      expect(yield* Fiber.join(reading)).toEqual([1, 2])
+    })
+  )
+
+  it.scoped("a connection that falls silent is given up for another", () =>
+    Effect.gen(function* () {
+      const name = yield* createTable()
+      const proxy = yield* makeProxy
+      const take = yield* proxy.provide(followLines(name, { retry, timeout: 300 }))
+      yield* take(1)
+      proxy.stall()
+      yield* insert(name, "a")
+      expect(yield* take(1)).toEqual(["all + 1"])
+      proxy.cut()
+    })
+  )
+
+  it.scoped("fails when the schedule ends, shows no password, and starts afresh later", () =>
+    Effect.gen(function* () {
+      const name = yield* createTable()
+      yield* insert(name, "a")
+      const [proxy, logs] = [yield* makeProxy, Support.captureLogs()]
+      const options = { refreshing: true, retry: Schedule.recurs(2) }
+      const table = yield* open(name, options).pipe(proxy.provide, logs.provide)
+      const take = yield* logs.provide(follow(idsOf(table)))
+      yield* take(1)
+      proxy.state.refusing = true
+      proxy.cut()
+      const error = yield* Effect.flip(take(1))
+      expect(error).toMatchObject({ reason: "Io", table: expect.stringContaining(name) })
+      expect(logs.lines).toHaveLength(3)
+      const password = Redacted.value((yield* Support.Server).password)
+      expect(inspect([{ ...error }, logs.lines], { depth: 20, showHidden: true })).not.toContain(password)
+
+      proxy.state.refusing = false
+      yield* insert(name, "a")
+      expect(yield* (yield* follow(idsOf(table)))(2)).toEqual([1, 2])
+    })
+  )
+
+  it.scoped("does not retry a refusal", () =>
+    Effect.gen(function* () {
+      const name = yield* createTable()
+      yield* run("CREATE ROLE outsider LOGIN PASSWORD 'outsider'")
+      const login = { username: "outsider", password: Redacted.make("outsider") }
+      const client = yield* Layer.build(Support.clientWith(login))
+      const error = yield* Effect.flip(Effect.provide(Support.readIds(name, { retry }), client))
+      expect(error.reason).toBe("PermissionDenied")
+    })
+  )
+
+  it.scoped("closing the scope cancels a statement that does not end", () =>
+    Effect.gen(function* () {
+      const name = yield* createTable()
+      const locker = yield* Support.begin
+      yield* locker(`LOCK ${name}`)
+      const reading = yield* Effect.fork(Effect.scoped(Support.readIds(name)))
+      const waiting = run("SELECT pid FROM pg_locks WHERE NOT granted")
+      yield* Effect.repeat(waiting, { until: (rows) => rows.length === 1 })
+      yield* Fiber.interrupt(reading)
+      expect(yield* Effect.repeat(waiting, { until: (rows) => rows.length === 0 })).toEqual([])
+    })
+  )
+}
