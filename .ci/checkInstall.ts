@@ -57,6 +57,23 @@ const checkProgram = async (project: string): Promise<void> => {
   assert.deepEqual(await exited, [0, null])
 }
 
+/** Removes packages, to show that the entries which should not need them do not load them. */
+const checkImports = (project: string): void => {
+  const importWithout = (packages: Array<string>, entries: Array<string>): void => {
+    for (const name of packages)
+      fs.rmSync(join(project, "node_modules", name), { recursive: true, force: true })
+    run(
+      project,
+      process.execPath,
+      "--input-type=module",
+      "--eval",
+      entries.map((entry) => `import "${entry}"`).join("\n")
+    )
+  }
+  importWithout(["@aws-sdk", "@effect/sql", "@effect/sql-pg"], ["millrace", "millrace/testing"])
+  importWithout(["apache-arrow", "parquet-wasm"], ["millrace/files", "millrace/channels"])
+}
+
 const checkInstall = async (project: string, source: string): Promise<void> => {
   console.log(`Installing from ${source}`)
   fs.mkdirSync(project)
@@ -75,6 +92,7 @@ const checkInstall = async (project: string, source: string): Promise<void> => {
   )
   console.log(run(project, "npx", "tsc", "--strict", "--skipLibCheck", "--module", "nodenext", "main.ts"))
   await checkProgram(project)
+  checkImports(project)
 }
 
 const work = fs.mkdtempSync(join(tmpdir(), "millrace-install-"))

@@ -12,7 +12,7 @@ export interface FileStatus {
   readonly kind: "file" | "directory" | "other"
   readonly size: number
   readonly permissions: number
-  /** Device, inode and birth time. */
+  /** Inode and birth time; or inode and device, on a file system without birth times. */
   readonly identity: string
   /** Identity, size and modification time. */
   readonly version: string

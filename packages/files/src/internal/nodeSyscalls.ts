@@ -40,8 +40,10 @@ let hasBirthTime: boolean | undefined
 
 const toStatus = (stats: fs.Stats, inode: number | bigint): FileStatus => {
   hasBirthTime ??= probeBirthTime()
+  // Checkpoints store this, and a device's number can change with each mount, so it is only the fallback.
+  const origin = hasBirthTime && stats.birthtimeMs > 0 ? stats.birthtimeMs : `d${stats.dev}`
   // Joined, because V8 keeps a template's result as a tree of its parts, and listings hold many of these.
-  const identity = [stats.dev, inode, hasBirthTime ? stats.birthtimeMs : 0].join(":")
+  const identity = [inode, origin].join(":")
   return {
     kind: stats.isFile() ? "file" : stats.isDirectory() ? "directory" : "other",
     size: stats.size,

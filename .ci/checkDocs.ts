@@ -1,0 +1,54 @@
+/** Type-checks each TypeScript block of the README and the docs as a module, and follows each relative link. */
+import * as fs from "node:fs"
+import { dirname, join, resolve } from "node:path"
+import ts from "typescript"
+import { compilerOptions } from "./compiler.js"
+import { codeBlocks } from "./markdown.js"
+
+const pages = [
+  "README.md",
+  "CONTRIBUTING.md",
+  ...fs.readdirSync("docs").map((name) => `docs/${name}`)
+].filter((path) => path.endsWith(".md"))
+
+// Blank lines in front make the compiler's line numbers those of the page.
+const blocks = new Map(
+  pages.flatMap((page) =>
+    codeBlocks(page, "ts").map(
+      ({ line, code }) => [resolve(`${page}.${line}.ts`), `${"\n".repeat(line)}${code}export {}`] as const
+    )
+  )
+)
+
+const host = ts.createCompilerHost(compilerOptions)
+host.readFile = (path) => blocks.get(path) ?? ts.sys.readFile(path)
+const program = ts.createProgram([...blocks.keys()], compilerOptions, host)
+const diagnostics = program
+  .getSourceFiles()
+  .filter((file) => blocks.has(file.fileName))
+  .flatMap((file) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)])
+
+const anchorsOf = (path: string): Array<string> =>
+  Array.from(fs.readFileSync(path, "utf8").matchAll(/^#+ (.*)$/gm), ([, title = ""]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-")
+  )
+
+const brokenLinks = pages.flatMap((page) =>
+  Array.from(fs.readFileSync(page, "utf8").matchAll(/\]\((?!\w+:)([^)#\s]*)(?:#([^)]+))?\)/g)).flatMap(
+    ([link, path, anchor]) => {
+      const target = path ? join(dirname(page), path) : page
+      return fs.existsSync(target) && (!anchor || anchorsOf(target).includes(anchor))
+        ? []
+        : `${page}: broken link ${link}`
+    }
+  )
+)
+
+if (diagnostics.length + brokenLinks.length > 0) {
+  console.error(ts.formatDiagnostics(diagnostics, host) + brokenLinks.join("\n"))
+  process.exit(1)
+}
+console.log(`${blocks.size} code blocks in ${pages.length} pages type-check, and their links hold.`)
