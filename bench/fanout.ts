@@ -1,0 +1,61 @@
+/** Bursts of events to many subscribers, each of which adds up all that it gets. */
+import { Array as Arr, Chunk, Effect, Fiber, PubSub, Stream } from "effect"
+import { SubscriptionAggregator } from "millrace/tables"
+import { share, Subject } from "rxjs"
+import { race } from "./support/measure.js"
+import { compare } from "./support/report.js"
+
+const subscribers = 100
+const bursts = 100
+const burst = Arr.range(1, 1000)
+const eventCount = bursts * burst.length
+const sumEach = bursts * 500_500
+
+const addUp = <E>(events: Stream.Stream<number, E>): Effect.Effect<number, E> =>
+  Stream.runFold(Stream.chunks(Stream.take(events, eventCount)), 0, (sum, chunk) =>
+    Chunk.reduce(chunk, sum, (a, b) => a + b)
+  )
+
+/** Subscribers get their turn after each burst, so that bursts do not merge. */
+const fanOut = <E>(
+  streams: ReadonlyArray<Stream.Stream<number, E>>,
+  publish: Effect.Effect<unknown>
+): Effect.Effect<unknown, E> =>
+  Effect.gen(function* () {
+    const fibers = yield* Effect.forEach(streams, (events) => Effect.fork(addUp(events)))
+    for (let sent = 0; sent < bursts; sent++) yield* Effect.zipRight(Effect.yieldNow(), publish)
+    return yield* Fiber.joinAll(fibers)
+  })
+
+const took = await race(Arr.replicate(sumEach, subscribers), {
+  ours: () =>
+    Effect.gen(function* () {
+      const aggregator = yield* SubscriptionAggregator.make<number>({
+        activate: (activation) => activation.activationSuccessful
+      })
+      const subscriptions = yield* Effect.replicateEffect(aggregator.subscribe, subscribers)
+      return yield* fanOut(
+        subscriptions.map(({ updates }) => updates),
+        aggregator.publish(burst)
+      )
+    }).pipe(Effect.scoped, Effect.runPromise),
+  pubsub: () =>
+    Effect.gen(function* () {
+      const pubsub = yield* PubSub.bounded<number>(1024)
+      const streams = yield* Effect.replicateEffect(Stream.fromPubSub(pubsub, { scoped: true }), subscribers)
+      return yield* fanOut(streams, PubSub.publishAll(pubsub, burst))
+    }).pipe(Effect.scoped, Effect.runPromise),
+  rxjs: async () => {
+    const source = new Subject<number>()
+    const shared = source.pipe(share())
+    const totals = Arr.makeBy(subscribers, () => ({ sum: 0 }))
+    for (const total of totals) shared.subscribe((event) => (total.sum += event))
+    for (let sent = 0; sent < bursts; sent++) for (const event of burst) source.next(event)
+    source.complete()
+    return totals.map(({ sum }) => sum)
+  }
+})
+
+const work = "100 bursts of 1,000 events to 100 subscribers"
+compare(work, took.ours, ["RxJS share", took.rxjs], { speedUp: 0.9 })
+compare(work, took.ours, ["PubSub, one event a message", took.pubsub], { speedUp: 4 })

@@ -1,0 +1,36 @@
+/** Runs the suites named on the command line, or all. With --write, a full run also updates docs/performance.md. */
+import { spawn } from "node:child_process"
+import { once } from "node:events"
+import { createInterface } from "node:readline"
+import { fileURLToPath } from "node:url"
+import { publish } from "./support/publish.js"
+import type { Row } from "./support/report.js"
+
+const suites = ["reads", "pool", "fanout", "scan", "rows", "live", "scaling", "checkpoint", "s3", "postgres"]
+const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url))
+
+const runSuite = async (name: string): Promise<Array<Row>> => {
+  const child = spawn(process.execPath, ["--expose-gc", "--import", "tsx", here(`${name}.ts`)], {
+    env: { ...process.env, TSX_TSCONFIG_PATH: here("tsconfig.json") },
+    stdio: ["ignore", "pipe", "inherit"]
+  })
+  const exited = once(child, "exit")
+  const rows: Array<Row> = []
+  for await (const line of createInterface(child.stdout)) {
+    const row: Row = JSON.parse(line)
+    rows.push(row)
+    const verdict = row.target && `target ${row.target}: ${row.met ? "met" : "MISSED"}`
+    console.log([row.work, row.millrace, row.peer, row.result, verdict].filter(Boolean).join(" | "))
+  }
+  const [code] = await exited
+  if (code !== 0) throw new Error(`The ${name} suite failed`)
+  return rows
+}
+
+const named = process.argv.slice(2).filter((argument) => !argument.startsWith("--"))
+const unknown = named.find((name) => !suites.includes(name))
+if (unknown) throw new Error(`There is no suite ${unknown}. The suites are ${suites.join(", ")}.`)
+
+const rows: Array<Row> = []
+for (const name of named.length > 0 ? named : suites) rows.push(...(await runSuite(name)))
+if (process.argv.includes("--write") && named.length === 0) await publish(rows)

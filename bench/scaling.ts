@@ -1,0 +1,66 @@
+/** How time and memory grow with the rows and the files, and what an import costs. Each run is a new process. */
+import assert from "node:assert/strict"
+import { execFileSync } from "node:child_process"
+import { fileURLToPath } from "node:url"
+import { sumOfIds, trades } from "./support/data.js"
+import { interleave, mapValues, median } from "./support/measure.js"
+import { milliseconds, report, times } from "./support/report.js"
+
+const numbersFrom = (...args: Array<string>): Array<number> =>
+  execFileSync(process.execPath, args, { encoding: "utf8", env: { ...process.env, FORCE_COLOR: "0" } })
+    .split(" ")
+    .map(Number)
+
+const scan = (rows: number, files: number) => async (): Promise<{ time: number; memory: number }> => {
+  const script = fileURLToPath(new URL("support/scanOnce.ts", import.meta.url))
+  const [sum, time = NaN, memory = NaN] = numbersFrom(...process.execArgv, script, await trades(rows, files))
+  assert.equal(sum, sumOfIds(rows))
+  return { time, memory }
+}
+
+const runs = mapValues(
+  await interleave(
+    {
+      rows: scan(5e6, 20),
+      tenfoldRows: scan(5e7, 20),
+      files: scan(1e6, 2000),
+      tenfoldFiles: scan(1e7, 20_000)
+    },
+    5
+  ),
+  (all) => ({ time: median(all.map(({ time }) => time)), memory: median(all.map(({ memory }) => memory)) })
+)
+
+const growth = (
+  work: string,
+  [before, after]: [number, number],
+  most: number,
+  format: (value: number) => string
+): void =>
+  report({
+    work,
+    millrace: `${format(before)} to ${format(after)}`,
+    result: times(after / before),
+    target: `at most ${most}x`,
+    met: after / before <= most
+  })
+
+const mebibytes = (value: number): string => `${value.toFixed(0)} MiB`
+growth("5M to 50M rows, peak memory", [runs.rows.memory, runs.tenfoldRows.memory], 1.3, mebibytes)
+growth("5M to 50M rows, time", [runs.rows.time, runs.tenfoldRows.time], 10, milliseconds)
+growth("2,000 to 20,000 files, time", [runs.files.time, runs.tenfoldFiles.time], 10, milliseconds)
+
+const importing = (name: string) => async (): Promise<number> => {
+  const script = `const start = performance.now(); await import("${name}"); console.log(performance.now() - start)`
+  return numbersFrom("--input-type=module", "--eval", script)[0] ?? NaN
+}
+
+const imports = mapValues(
+  await interleave({ files: importing("millrace/files"), effect: importing("effect") }),
+  median
+)
+report({
+  work: "Importing millrace/files",
+  millrace: milliseconds(imports.files),
+  peer: `effect: ${milliseconds(imports.effect)}`
+})

@@ -1,0 +1,81 @@
+/** Scans of Parquet files into batches. */
+import { Effect } from "effect"
+import { asyncBufferFromFile, parquetRead } from "hyparquet"
+import { LocalChannels } from "millrace"
+import * as fs from "node:fs"
+import { join } from "node:path"
+import { monitorEventLoopDelay } from "node:perf_hooks"
+import { connect, sumOfIds, trades } from "./support/data.js"
+import { interleave, median, race } from "./support/measure.js"
+import { bound, compare, milliseconds } from "./support/report.js"
+import { scanIds } from "./support/scan.js"
+
+const rows = 5_000_000
+const connection = await connect()
+
+const millrace = (root: string, columns?: Array<string>): Promise<number> =>
+  Effect.runPromise(Effect.provide(scanIds(root, columns), LocalChannels.layer()))
+
+/** Fetches every chunk and a vector for each of its columns, but converts only the ids. */
+const streamFromDuckDb = async (root: string, columns = ["*"]): Promise<number> => {
+  const result = await connection.stream(`SELECT ${columns.join(", ")} FROM read_parquet($files)`, {
+    files: `${root}/*`
+  })
+  let sum = 0
+  for await (const chunk of result) {
+    for (let column = 1; column < chunk.columnCount; column++) chunk.getColumnVector(column)
+    const ids = chunk.getColumnVector(0)
+    for (let row = 0; row < ids.itemCount; row++) sum += Number(ids.getItem(row))
+  }
+  return sum
+}
+
+const aggregateInDuckDb = async (root: string): Promise<number> => {
+  const sql =
+    "SELECT sum(id), sum(price), sum(quantity), sum(length(symbol)), count_if(buy), sum(epoch(time)) FROM read_parquet($files)"
+  return Number((await connection.runAndReadAll(sql, { files: `${root}/*` })).value(0, 0))
+}
+
+const hyparquet = async (root: string): Promise<number> => {
+  let sum = 0
+  for (const name of fs.readdirSync(root)) {
+    await parquetRead({
+      file: await asyncBufferFromFile(join(root, name)),
+      onChunk: ({ columnName, columnData }) => {
+        if (columnName === "id")
+          for (let row = 0; row < columnData.length; row++) sum += Number(columnData[row])
+      }
+    })
+  }
+  return sum
+}
+
+const longestStall = async (root: string): Promise<number> => {
+  const delays = monitorEventLoopDelay({ resolution: 1 })
+  delays.enable()
+  await millrace(root)
+  delays.disable()
+  return delays.max / 1e6
+}
+
+for (const files of [20, 2000]) {
+  const root = await trades(rows, files)
+  const two = ["id", "price"]
+  const work = `5M rows in ${files.toLocaleString("en-US")} files`
+  const took = await race(sumOfIds(rows), {
+    all: () => millrace(root),
+    duckAll: () => streamFromDuckDb(root),
+    two: () => millrace(root, two),
+    duckTwo: () => streamFromDuckDb(root, two),
+    aggregate: () => aggregateInDuckDb(root)
+  })
+  compare(`${work}, 6 columns`, took.all, ["DuckDB, streamed out", took.duckAll], { time: 0.75 })
+  compare(`${work}, 2 columns`, took.two, ["DuckDB, streamed out", took.duckTwo], { time: 0.75 })
+  compare(`${work}, 6 columns`, took.all, ["DuckDB, aggregated in the engine", took.aggregate])
+  const { stalls } = await interleave({ stalls: () => longestStall(root) })
+  bound(`${work}, longest event-loop stall`, median(stalls), 50, milliseconds)
+}
+
+const root = await trades(rows, 20)
+const took = await race(sumOfIds(rows), { ours: () => millrace(root), hyparquet: () => hyparquet(root) })
+compare("5M rows in 20 files, 6 columns", took.ours, ["hyparquet parquetRead", took.hyparquet])

@@ -1,0 +1,52 @@
+import assert from "node:assert/strict"
+
+const rounds = Number(process.env["BENCH_ROUNDS"] ?? 7)
+
+export const quantile = (values: ReadonlyArray<number>, share: number): number =>
+  values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))] ?? NaN
+
+export const median = (values: ReadonlyArray<number>): number => quantile(values, 0.5)
+
+/** Takes each contender in turn, round after round, and gives all that each gave. */
+export const interleave = async <Name extends string, A>(
+  contenders: Record<Name, () => Promise<A>>,
+  count: number = rounds
+): Promise<Record<Name, Array<A>>> => {
+  const results = mapValues(contenders, (): Array<A> => [])
+  for (let round = 0; round < count; round++) {
+    for (const name in contenders) {
+      globalThis.gc?.()
+      results[name].push(await contenders[name]())
+    }
+  }
+  return results
+}
+
+export const mapValues = <Name extends string, A, B>(
+  record: Record<Name, A>,
+  f: (value: A) => B
+): Record<Name, B> =>
+  // Object.entries forgets the names, which stay the same.
+  Object.fromEntries(Object.entries<A>(record).map(([name, value]) => [name, f(value)])) as Record<Name, B>
+
+/** The median milliseconds of each contender, after one round to warm up. Every run must give `expected`. */
+export const race = async <Name extends string>(
+  expected: unknown,
+  contenders: Record<Name, () => Promise<unknown>>
+): Promise<Record<Name, number>> => {
+  const timed = mapValues(contenders, (run) => async () => {
+    const start = performance.now()
+    const result = await run()
+    const took = performance.now() - start
+    assert.deepEqual(result, expected)
+    return took
+  })
+  await interleave(timed, 1)
+  return mapValues(await interleave(timed), median)
+}
+
+/** The same numbers from 0 to 1 on every run. */
+export const seededRandom = (): (() => number) => {
+  let state = 1
+  return () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32
+}
