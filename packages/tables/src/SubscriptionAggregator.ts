@@ -49,8 +49,8 @@ export interface Activation<in A> {
 /** The source. Every hook runs under the subscription lock. */
 export interface Hooks<A, R = never> {
   /**
-   * Starts the source; its scope closes when the source is deactivated. Fork whatever waits, and
-   * signal `activationSuccessful` once the initial state is in. Without this hook, subscribing fails.
+   * Starts the source; its scope closes when the source is deactivated. Use `Effect.forkScoped` for whatever
+   * waits, and signal `activationSuccessful` once the initial state is in. Without this hook, subscribing fails.
    */
   readonly activate?:
     ((activation: Activation<A>) => Effect.Effect<void, TableDataException, R | Scope.Scope>) | undefined

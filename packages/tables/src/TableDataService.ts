@@ -1,21 +1,26 @@
 import * as Config from "effect/Config"
 import type { ConfigError } from "effect/ConfigError"
-import type * as Context from "effect/Context"
+import * as Context from "effect/Context"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type * as Option from "effect/Option"
 import * as Schedule from "effect/Schedule"
-import type * as Scope from "effect/Scope"
-import { openBackendTable, type Settings } from "./internal/backend/backendTable.js"
+import * as Scope from "effect/Scope"
+import { openBackendTable } from "./internal/backend/backendTable.js"
+import type { Settings } from "./internal/backend/binding.js"
 import { makePageCache } from "./internal/backend/pageCache.js"
 import { checkCount, checkDuration, checkSubscriptionOptions } from "./internal/options.js"
 import { makeService } from "./internal/service.js"
+import { checkedTable } from "./internal/wrappers/checked.js"
+import { compositeSource } from "./internal/wrappers/composite.js"
+import { filterSource } from "./internal/wrappers/filter.js"
 import type { PartitionedTable } from "./PartitionedTable.js"
 import type { LifecycleOptions } from "./SubscriptionAggregator.js"
 import type { OpenOptions, Table } from "./Table.js"
 import type { TableDataException } from "./TableDataException.js"
 import type { TableDataServiceBackend, TableSchema } from "./TableDataServiceBackend.js"
+import type { TableLocation } from "./TableLocation.js"
 import type { TableLocationProvider } from "./TableLocationProvider.js"
 
 /** Presents a store as static and live tables, with table keys `T` and location keys `L`. */
@@ -69,7 +74,7 @@ const toSettings = (options: Options): Effect.Effect<Settings, TableDataExceptio
       timeout: Duration.decode(timeout),
       pollSchedule: Schedule.spaced(pollInterval),
       polls: yield* Effect.makeSemaphore(concurrentPolls),
-      lifecycle: { activationTimeout: timeout, linger: options.linger, retry: options.retry }
+      lifecycle: { linger: options.linger, retry: options.retry }
     }
   })
 
@@ -81,6 +86,59 @@ export const make = <T, L>(
   Effect.flatMap(toSettings(options), (settings) =>
     makeService<T, L>({ open: (table) => openBackendTable(backend, table, settings) })
   )
+
+/**
+ * A service over providers of your own. `open` runs once for each key, in a scope that closes with the
+ * service, or after a reset. Partition values and blocks are checked against the schema.
+ */
+export const fromProviders = <T, L, R = never>(
+  open: (
+    table: T
+  ) => Effect.Effect<
+    { readonly schema: TableSchema; readonly provider: TableLocationProvider<L> },
+    TableDataException,
+    R
+  >
+): Effect.Effect<TableDataService<T, L>, never, R | Scope.Scope> =>
+  Effect.flatMap(Effect.context<R>(), (context) =>
+    makeService<T, L>({
+      open: (table) =>
+        Effect.scopeWith((scope) =>
+          Effect.suspend(() => open(table)).pipe(
+            Effect.flatMap(checkedTable),
+            Effect.provide(Context.add(context, Scope.Scope, scope))
+          )
+        )
+    })
+  )
+
+/** Options of `composite`. */
+export interface CompositeOptions<T, L> {
+  /** Which of the services have this table. All by default. */
+  readonly select?: ((table: T) => ReadonlyArray<TableDataService<T, L>>) | undefined
+}
+
+/**
+ * A service whose tables unite the locations of several others. They must agree on the columns of a
+ * table, and no location key may be in two of them.
+ */
+export const composite = <T, L>(
+  services: ReadonlyArray<TableDataService<T, L>>,
+  options: CompositeOptions<T, L> = {}
+): Effect.Effect<TableDataService<T, L>, never, Scope.Scope> =>
+  makeService(compositeSource(services, options.select ?? (() => services)))
+
+/** Whether to show a location of a table. It must give the same answer each time. */
+export type LocationFilter<T, L> = (
+  location: Pick<TableLocation<L>, "key" | "id" | "partitions">,
+  table: T
+) => boolean
+
+/** A service that hides the locations that `accepts` rejects, from tables, listings, lookups and notifications. */
+export const filter = <T, L>(
+  service: TableDataService<T, L>,
+  accepts: LocationFilter<T, L>
+): Effect.Effect<TableDataService<T, L>, never, Scope.Scope> => makeService(filterSource(service, accepts))
 
 /**
  * Provides a service under your own tag, which carries the key types:

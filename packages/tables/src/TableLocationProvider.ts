@@ -5,6 +5,7 @@ import type * as Schedule from "effect/Schedule"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import { forkFeed } from "./internal/feed.js"
+import { makeLock } from "./internal/lock.js"
 import { makeProvider } from "./internal/provider.js"
 import type { Activation, LifecycleOptions, Subscription } from "./SubscriptionAggregator.js"
 import type { TableDataException } from "./TableDataException.js"
@@ -51,6 +52,7 @@ export interface TableLocationProvider<in out K> {
   ) => Effect.Effect<Option.Option<TableLocation<K>>, TableDataException>
   /** Fails with `NotFound` for an unknown key. */
   readonly getTableLocation: (key: K) => Effect.Effect<TableLocation<K>, TableDataException>
+  /** Keeps changes, snapshots and refreshes by others out while `effect` runs. It may be nested. */
   readonly withSubscriptionLock: <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
   readonly toString: () => string
 }
@@ -169,13 +171,12 @@ export const makePolling = <K, R = never>(
 ): Effect.Effect<TableLocationProvider<K>, TableDataException, R | Scope.Scope> =>
   Effect.suspend(() => {
     const { findKeys, schedule } = hooks
-    // An older listing must not be applied after a newer one.
-    const inTurn = Effect.unsafeMakeSemaphore(1).withPermits(1)
+    const looking = makeLock()
     const refresh = (
       controller: Controller<K>,
       delivery?: DeliveryOptions
     ): Effect.Effect<void, TableDataException, R> =>
-      inTurn(
+      looking.withLock(
         Effect.flatMap(Stream.runCollect(findKeys), (found) =>
           controller.handleListing(Chunk.toReadonlyArray(found), delivery)
         )
@@ -188,5 +189,5 @@ export const makePolling = <K, R = never>(
           Stream.repeatEffectWithSchedule(refresh(controller), schedule),
           () => Effect.void
         ))
-    return makeProvider({ ...hooks, refresh, activate }, options)
+    return makeProvider({ ...hooks, refresh, activate }, options, looking)
   })

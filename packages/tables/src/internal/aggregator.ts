@@ -15,7 +15,8 @@ import type {
 } from "../SubscriptionAggregator.js"
 import { TableDataException } from "../TableDataException.js"
 import type { Receiver } from "./broadcast.js"
-import { makeLock } from "./lock.js"
+import { type Lock, makeLock } from "./lock.js"
+import { allOrNothing } from "./scopes.js"
 import { makeSourceRun, type SourceRun } from "./sourceRun.js"
 
 const unsupported = (operation: string): TableDataException =>
@@ -36,9 +37,9 @@ const closedError = (): TableDataException =>
 export const makeAggregator = <A, R>(
   hooks: Hooks<A, R>,
   options: Options,
-  context: Context.Context<R>
+  context: Context.Context<R>,
+  { withLock, isHeld }: Lock = makeLock()
 ): { readonly aggregator: SubscriptionAggregator<A>; readonly close: Effect.Effect<void> } => {
-  const { withLock, isHeld } = makeLock()
   const admission = Effect.unsafeMakeSemaphore(1)
   const exclusive = Effect.unsafeMakeSemaphore(1)
   const linger = Duration.decode(options.linger ?? 0)
@@ -105,7 +106,7 @@ export const makeAggregator = <A, R>(
       events === "lagged" ? recoverFromLag(receiver) : Effect.succeed(events)
     )
     return { snapshot: present, updates: Stream.repeatEffectChunk(next) }
-  })
+  }).pipe(allOrNothing)
 
   const signal = (
     operation: string,

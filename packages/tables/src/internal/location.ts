@@ -19,6 +19,7 @@ import type {
   TableLocation
 } from "../TableLocation.js"
 import { makeAggregator } from "./aggregator.js"
+import { locateSubscription, type Place } from "./errors.js"
 import { forkFeed } from "./feed.js"
 import { keyText } from "./keys.js"
 import { untilSuccess } from "./once.js"
@@ -36,6 +37,11 @@ const applyReport = (state: State, report: Report): State => {
   return same ? state : { size, lastModified }
 }
 
+/** A source that can say where its locations are, for the errors that they raise themselves. */
+export interface PlacedSource<K> extends Source<K> {
+  readonly place?: Place
+}
+
 /** A class with getters and lazy parts, because a table may have 100,000 locations that nobody reads. */
 export class LocationImpl<K> implements TableLocation<K> {
   readonly key: K
@@ -43,14 +49,14 @@ export class LocationImpl<K> implements TableLocation<K> {
   readonly version: string
   readonly partitions: Partitions
   readonly sealed: boolean
-  readonly #source: Source<K>
+  readonly #source: PlacedSource<K>
   #state = unknownState
   #removed = false
   #firstLoad: Effect.Effect<void, TableDataException> | undefined
   #aggregator: SubscriptionAggregator<State> | undefined
   #columns: Map<string, ColumnLocation> | undefined
 
-  constructor(descriptor: Descriptor<K>, source: Source<K>) {
+  constructor(descriptor: Descriptor<K>, source: PlacedSource<K>) {
     this.key = descriptor.key
     this.id = descriptor.id ?? keyText(descriptor.key)
     this.version = descriptor.version ?? ""
@@ -87,7 +93,12 @@ export class LocationImpl<K> implements TableLocation<K> {
   }
 
   get subscribe(): Effect.Effect<Subscription<State>, TableDataException, Scope.Scope> {
-    return Effect.suspend(() => (this.#aggregator ??= this.#makeAggregator()).subscribe)
+    return Effect.suspend(() =>
+      locateSubscription((this.#aggregator ??= this.#makeAggregator()).subscribe, () => ({
+        ...this.#source.place,
+        location: keyText(this.key)
+      }))
+    )
   }
 
   handleUpdate(report: Report): Effect.Effect<void, TableDataException> {
@@ -95,7 +106,7 @@ export class LocationImpl<K> implements TableLocation<K> {
       return this.#change((state) => (this.#removed ? state : applyReport(state, report)))
     return new TableDataException({
       reason: "InvalidData",
-      operation: "tableLocationSize",
+      operation: "handleUpdate",
       location: keyText(this.key),
       description: `${String(report.size)} is not a row count`
     })
@@ -118,6 +129,7 @@ export class LocationImpl<K> implements TableLocation<K> {
       return new TableDataException({
         reason: "InvalidatedRegion",
         operation: "read",
+        table: this.#source.place?.table,
         location: keyText(this.key),
         description: "the location was removed"
       })

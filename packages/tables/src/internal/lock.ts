@@ -23,14 +23,22 @@ const makeHold = (parent: Hold | undefined): Hold => ({
 /** A fiber may outlive the hold that it was forked in. */
 const innermostOpen = (hold: Hold): Hold => (hold.open || !hold.parent ? hold : innermostOpen(hold.parent))
 
+/**
+ * The hold that a fiber is in, by the root of each lock. One FiberRef serves all locks, because a fiber
+ * keeps every FiberRef that it ever set, and a provider's fiber takes the lock of each location that it removes.
+ */
+const holds = FiberRef.unsafeMake<ReadonlyMap<Hold, Hold>>(new Map(), { join: (parent) => parent })
+
 export const makeLock = (): Lock => {
   const root = makeHold(undefined)
-  const current = FiberRef.unsafeMake(root, { join: (parent) => parent })
 
   const runInside = <A, E, R>(parent: Hold, effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => {
     const hold = makeHold(parent)
     const close = hold.turn.withPermits(1)(Effect.sync(() => (hold.open = false)))
-    return Effect.ensuring(Effect.locally(effect, current, hold), close)
+    return Effect.ensuring(
+      Effect.locallyWith(effect, holds, (outer) => new Map(outer).set(root, hold)),
+      close
+    )
   }
 
   const enter = <A, E, R>(from: Hold, effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => {
@@ -41,7 +49,7 @@ export const makeLock = (): Lock => {
   }
 
   return {
-    withLock: (effect) => FiberRef.getWith(current, (hold) => enter(hold, effect)),
-    isHeld: Effect.map(FiberRef.get(current), (hold) => innermostOpen(hold) !== root)
+    withLock: (effect) => FiberRef.getWith(holds, (all) => enter(all.get(root) ?? root, effect)),
+    isHeld: Effect.map(FiberRef.get(holds), (all) => innermostOpen(all.get(root) ?? root) !== root)
   }
 }

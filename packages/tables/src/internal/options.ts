@@ -4,6 +4,7 @@ import * as Inspectable from "effect/Inspectable"
 import * as Option from "effect/Option"
 import type { Options } from "../SubscriptionAggregator.js"
 import { TableDataException } from "../TableDataException.js"
+import type { UpdateMode } from "../TableLocationProvider.js"
 
 export const invalidArgument = (operation: string, description: string): TableDataException =>
   new TableDataException({ reason: "InvalidArgument", operation, description })
@@ -36,10 +37,23 @@ export const checkDuration = (
     : Effect.void
 }
 
+export const checkChoice = (
+  name: string,
+  value: string | undefined,
+  choices: ReadonlyArray<string>
+): Effect.Effect<void, TableDataException> =>
+  value === undefined || choices.includes(value)
+    ? Effect.void
+    : refuse(name, `one of ${choices.join(", ")}`, value)
+
+/** From least to most permissive. */
+export const updateModes: ReadonlyArray<UpdateMode> = ["static", "appendOnly", "addOnly", "addRemove"]
+
 export const checkSubscriptionOptions = (options: Options): Effect.Effect<void, TableDataException> =>
   Effect.all(
     [
       checkCount("capacity", options.capacity, 1),
+      checkChoice("whenLagging", options.whenLagging, ["fail", "snapshot"]),
       checkDuration("activationTimeout", options.activationTimeout, "positive"),
       checkDuration("linger", options.linger, "zero")
     ],

@@ -2,14 +2,18 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
-import * as SubscriptionAggregator from "../SubscriptionAggregator.js"
+import type * as SubscriptionAggregator from "../SubscriptionAggregator.js"
 import { TableDataException } from "../TableDataException.js"
 import { TableKey } from "../TableKey.js"
 import type { TableLocation } from "../TableLocation.js"
 import type { Controller, Hooks, LocationUpdate, TableLocationProvider } from "../TableLocationProvider.js"
+import { makeAggregator } from "./aggregator.js"
+import { locateSubscription } from "./errors.js"
 import { keyText } from "./keys.js"
 import { freeze } from "./location.js"
 import { type Change, makeLocationSet, type Prepared } from "./locationSet.js"
+import { type Lock, makeLock } from "./lock.js"
+import { checkChoice, checkSubscriptionOptions, updateModes } from "./options.js"
 import { collectTransaction } from "./transaction.js"
 
 /** How many locations are asked for their size at once. */
@@ -63,9 +67,14 @@ export const requireLocation =
           })
     )
 
+/**
+ * `looking` is held for each look at the store, so that an older listing is never applied after a newer one.
+ * Whoever needs both takes it before the subscription lock.
+ */
 export const makeProvider = <K, R>(
   hooks: Hooks<K, R>,
-  options: SubscriptionAggregator.LifecycleOptions
+  options: SubscriptionAggregator.LifecycleOptions,
+  looking: Lock = makeLock()
 ): Effect.Effect<
   TableLocationProvider<K> & { readonly controller: Controller<K> },
   TableDataException,
@@ -74,30 +83,34 @@ export const makeProvider = <K, R>(
   Effect.gen(function* () {
     const { activate, doInitialization } = hooks
     const { implementationName = "TableLocationProvider", updateMode = "addRemove" } = hooks
+    yield* checkSubscriptionOptions(options)
+    yield* checkChoice("updateMode", updateMode, updateModes)
+    yield* checkChoice("locationUpdateMode", hooks.locationUpdateMode, updateModes)
     const { namespace, name, type } = hooks.tableKey
-    const tableKey = Object.freeze(new TableKey({ namespace, name, type }))
+    const tableKey = new TableKey({ namespace, name, type })
     const table = tableKey.toString()
     const annotateLogs = Effect.annotateLogs({ table, provider: implementationName })
     const context = yield* Effect.context<R>()
     const locations = makeLocationSet(hooks)
-    const refreshing = Effect.unsafeMakeSemaphore(1)
-    const initializing = Effect.unsafeMakeSemaphore(1)
+    const lock = makeLock()
+    const withSubscriptionLock = lock.withLock
     let initialized = false
     let stamp = Number.NEGATIVE_INFINITY
 
     const setInitialized = Effect.sync(() => void (initialized = true))
     const initializeByDefault = doInitialization ? Effect.void : setInitialized
 
-    const aggregator: SubscriptionAggregator.SubscriptionAggregator<Event<K>> =
-      yield* SubscriptionAggregator.make<Event<K>, R>(
-        {
-          activate: activate && ((activation) => annotateLogs(activate(controller, activation))),
-          snapshot: Effect.sync(() => [{ all: locations.sorted() }]),
-          postActivation: initializeByDefault
-        },
-        { ...options, whenLagging: "snapshot" }
-      )
-    const { withSubscriptionLock } = aggregator
+    const { aggregator, close } = makeAggregator<Event<K>, R>(
+      {
+        activate: activate && ((activation) => annotateLogs(activate(controller, activation))),
+        snapshot: Effect.sync(() => [{ all: locations.sorted() }]),
+        postActivation: initializeByDefault
+      },
+      { ...options, whenLagging: "snapshot" },
+      context,
+      lock
+    )
+    yield* Effect.addFinalizer(() => close)
 
     const checkMode = ({ added, removed }: LocationUpdate<K>): Effect.Effect<void, TableDataException> => {
       const barredRemoval = updateMode === "addRemove" ? undefined : removed[0]
@@ -179,7 +192,7 @@ export const makeProvider = <K, R>(
         Effect.zipRight(initializeByDefault),
         Effect.provide(context),
         annotateLogs,
-        refreshing.withPermits(1)
+        looking.withLock
       )
 
     const initialize = doInitialization
@@ -191,7 +204,7 @@ export const makeProvider = <K, R>(
     const unlessInitialized = (
       effect: Effect.Effect<void, TableDataException>
     ): Effect.Effect<void, TableDataException> => Effect.suspend(() => (initialized ? Effect.void : effect))
-    const ensureInitialized = unlessInitialized(initializing.withPermits(1)(unlessInitialized(initialize)))
+    const ensureInitialized = unlessInitialized(looking.withLock(unlessInitialized(initialize)))
 
     const getTableLocationIfPresent = (
       key: K
@@ -204,7 +217,7 @@ export const makeProvider = <K, R>(
       supportsSubscriptions: aggregator.supportsSubscriptions,
       updateMode,
       locationUpdateMode: hooks.locationUpdateMode ?? "appendOnly",
-      subscribe: Effect.map(aggregator.subscribe, toChanges),
+      subscribe: locateSubscription(Effect.map(aggregator.subscribe, toChanges), () => ({ table })),
       snapshot: Effect.flatMap(refreshWith(false), () =>
         Effect.forEach(locations.sorted(), freeze, { concurrency: sizeConcurrency })
       ),
@@ -215,7 +228,11 @@ export const makeProvider = <K, R>(
       getTableLocations: Effect.map(ensureInitialized, locations.sorted),
       getTableLocationIfPresent,
       getTableLocation: requireLocation(tableKey, getTableLocationIfPresent),
-      withSubscriptionLock,
+      withSubscriptionLock: (effect) =>
+        // The effect may refresh, and must then not wait for a refresh that waits for the lock.
+        Effect.flatMap(lock.isHeld, (held) =>
+          held ? lock.withLock(effect) : looking.withLock(lock.withLock(effect))
+        ),
       toString: () => `${implementationName}[${table}]`,
       controller
     }

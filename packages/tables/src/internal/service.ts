@@ -12,6 +12,7 @@ import type { TableLocationProvider } from "../TableLocationProvider.js"
 import { isUsableKey, keyAdvice, keyText } from "./keys.js"
 import { untilSuccess } from "./once.js"
 import { invalidArgument } from "./options.js"
+import { allOrNothing } from "./scopes.js"
 import { type Content, openContent } from "./table/content.js"
 import { partitionedTableOf } from "./table/partitionedTable.js"
 import { tableOf } from "./table/table.js"
@@ -20,20 +21,30 @@ import { tableOf } from "./table/table.js"
 export interface OpenTable<L> {
   readonly schema: TableSchema
   readonly provider: TableLocationProvider<L>
+  /** The user's own provider, where `provider` only checks it. */
+  readonly raw?: TableLocationProvider<L>
 }
+
+/** A table of a wrapped service. */
+export const openThrough = <T, L>(
+  service: TableDataService<T, L>,
+  key: T
+): Effect.Effect<OpenTable<L>, TableDataException, Scope.Scope> =>
+  Effect.all({ provider: service.getTableLocationProvider(key), schema: service.getTableSchema(key) })
 
 /** What sets one kind of service apart. */
 export interface ServiceSource<T, L> {
   readonly open: (key: T) => Effect.Effect<OpenTable<L>, TableDataException, Scope.Scope>
-  /** For a service that wraps others: the same two operations of those. */
+  /** For a service that wraps others: resets those. */
   readonly reset?: TableDataService<T, L>["reset"]
-  readonly getRawTableLocationProvider?: TableDataService<T, L>["getRawTableLocationProvider"]
+  /** For a service that wraps others: asks those for a location that the service itself shows. */
+  readonly findRawProvider?: TableDataService<T, L>["getRawTableLocationProvider"]
 }
 
 interface Entry<L> {
   readonly table: Effect.Effect<OpenTable<L>, TableDataException>
   /** Absent until the table has opened. */
-  scope?: Scope.CloseableScope
+  opened?: { readonly table: OpenTable<L>; readonly scope: Scope.CloseableScope }
   holders: number
 }
 
@@ -54,14 +65,18 @@ export const makeService = <T, L>(
       Option.getOrNull(MutableHashMap.get(entries, key)) === entry
 
     const makeEntry = (key: T): Entry<L> => {
-      const open = Effect.uninterruptibleMask((restore) =>
+      const open: Entry<L>["table"] = Effect.uninterruptibleMask((restore) =>
         Effect.flatMap(Scope.fork(serviceScope, ExecutionStrategy.sequential), (scope) =>
           Effect.onExit(restore(Scope.extend(source.open(key), scope)), (exit) =>
-            Exit.isSuccess(exit) ? Effect.sync(() => (entry.scope = scope)) : Scope.close(scope, exit)
+            Exit.isSuccess(exit)
+              ? Effect.sync(() => (entry.opened = { table: exit.value, scope }))
+              : Scope.close(scope, exit)
           )
         )
       )
-      const entry: Entry<L> = { table: untilSuccess(open), holders: 0 }
+      // A caller may be interrupted just as it has opened the table, which must not be opened twice.
+      const openOnce = Effect.suspend(() => (entry.opened ? Effect.succeed(entry.opened.table) : open))
+      const entry: Entry<L> = { table: untilSuccess(openOnce), holders: 0 }
       MutableHashMap.set(entries, key, entry)
       return entry
     }
@@ -71,10 +86,10 @@ export const makeService = <T, L>(
         if (entry.holders > 0) return Effect.void
         if (isCurrent(key, entry)) {
           // A key that never opened leaves nothing behind.
-          if (!entry.scope) MutableHashMap.remove(entries, key)
+          if (!entry.opened) MutableHashMap.remove(entries, key)
           return Effect.void
         }
-        return entry.scope ? Scope.close(entry.scope, Exit.void) : Effect.void
+        return entry.opened ? Scope.close(entry.opened.scope, Exit.void) : Effect.void
       })
 
     const hold = (key: T): Effect.Effect<OpenTable<L>, TableDataException, Scope.Scope> =>
@@ -99,7 +114,7 @@ export const makeService = <T, L>(
             entry.holders--
             return closeIfUnused(key, entry)
           })
-        return Effect.flatMap(Effect.acquireRelease(acquire, release), (entry) => entry.table)
+        return allOrNothing(Effect.flatMap(Effect.acquireRelease(acquire, release), (entry) => entry.table))
       })
 
     const forget = (key: T): Effect.Effect<void> =>
@@ -112,10 +127,15 @@ export const makeService = <T, L>(
     const getTableLocationProvider: TableDataService<T, L>["getTableLocationProvider"] = (key) =>
       Effect.map(hold(key), (table) => table.provider)
 
-    const findOwnProvider: TableDataService<T, L>["getRawTableLocationProvider"] = (key, locationKey) =>
-      Effect.flatMap(getTableLocationProvider(key), (provider) =>
-        Effect.map(provider.getTableLocationIfPresent(locationKey), Option.as(provider))
-      )
+    const getRawTableLocationProvider: TableDataService<T, L>["getRawTableLocationProvider"] = (
+      key,
+      location
+    ) =>
+      Effect.gen(function* () {
+        const { provider, raw = provider } = yield* hold(key)
+        if (Option.isNone(yield* provider.getTableLocationIfPresent(location))) return Option.none()
+        return source.findRawProvider ? yield* source.findRawProvider(key, location) : Option.some(raw)
+      })
 
     const contentOf = (
       key: T,
@@ -128,7 +148,7 @@ export const makeService = <T, L>(
       makePartitionedTable: (key, options) => Effect.map(contentOf(key, options), partitionedTableOf),
       getTableSchema: (key) => Effect.scoped(Effect.map(hold(key), (table) => table.schema)),
       getTableLocationProvider,
-      getRawTableLocationProvider: source.getRawTableLocationProvider ?? findOwnProvider,
+      getRawTableLocationProvider,
       reset: (key) =>
         Effect.suspend(() => {
           const keys = key === undefined ? MutableHashMap.keys(entries) : [key]

@@ -24,7 +24,7 @@ export const collectTransaction = <K, A, E, R>(
     ): Effect.Effect<void, TableDataException> =>
       Effect.suspend(() => {
         const description = open ? misuse() : "the transaction has ended"
-        if (!description) return Effect.sync(record)
+        if (!description) return Effect.succeed(void record())
         const location = keyText(key)
         return new TableDataException({
           reason: "IllegalState",

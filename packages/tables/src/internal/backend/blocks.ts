@@ -26,6 +26,21 @@ const typeProblem = (field: Field, found: DataType | undefined): string | undefi
   return `the backend gave ${describeType(found)}, but the column is ${describeType(field.type)}`
 }
 
+/** Why a batch does not begin with exactly these columns, if so. */
+export const checkColumns = (
+  calls: Calls,
+  call: Call,
+  fields: ReadonlyArray<Field>,
+  batch: RecordBatch
+): TableDataException | undefined => {
+  for (const [index, field] of fields.entries()) {
+    const inPlace = batch.schema.fields[index]?.name === field.name
+    const problem = typeProblem(field, inPlace ? batch.data.children[index]?.type : undefined)
+    if (problem) return calls.refuse({ ...call, column: field.name }, "InvalidData", problem)
+  }
+  return undefined
+}
+
 /** Cuts columns that are chunked differently into batches, without copying. */
 const alignChunks = (
   schema: Schema,
@@ -112,12 +127,7 @@ export const segmentBlocks =
         const description = `the segment at row ${segment.offset} has ${batch.numRows} rows, not ${segment.rows}`
         return calls.refuse(call, "InvalidData", description)
       }
-      for (const [index, field] of fields.entries()) {
-        const inPlace = batch.schema.fields[index]?.name === field.name
-        const problem = typeProblem(field, inPlace ? batch.data.children[index]?.type : undefined)
-        if (problem) return calls.refuse({ ...call, column: field.name }, "InvalidData", problem)
-      }
-      return undefined
+      return checkColumns(calls, call, fields, batch)
     }
 
     const toBlock = (segment: Segment, from: number, to: number): Block => {

@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { TableDataException } from "../../TableDataException.js"
+import { locate, type Place } from "../errors.js"
 import { keyText } from "../keys.js"
 
 /** Which call of the backend an error is about. */
@@ -35,12 +36,12 @@ export interface Calls {
     call: Call,
     run: () => Stream.Stream<A, unknown>
   ) => Stream.Stream<A, TableDataException>
-  /** Adds the keys to an error that lacks them. */
-  readonly locate: (call: Call, error: TableDataException) => TableDataException
+  /** The table and the call, as an error has them. */
+  readonly place: (call: Call) => Place & { readonly operation: string }
 }
 
 export const makeCalls = (table: string, timeout: Duration.Duration): Calls => {
-  const place = (call: Call): Pick<TableDataException, "operation" | "table" | "location" | "column"> => ({
+  const place: Calls["place"] = (call) => ({
     operation: call.operation,
     table,
     location: call.key === undefined ? undefined : keyText(call.key),
@@ -50,23 +51,9 @@ export const makeCalls = (table: string, timeout: Duration.Duration): Calls => {
   const refuse: Calls["refuse"] = (call, reason, description) =>
     new TableDataException({ ...place(call), reason, description })
 
-  const locate: Calls["locate"] = (call, error) => {
-    const { location, column } = place(call)
-    return new TableDataException({
-      reason: error.reason,
-      operation: error.operation,
-      description: error.description,
-      table: error.table ?? table,
-      location: error.location ?? location,
-      column: error.column ?? column,
-      row: error.row,
-      cause: error.cause
-    })
-  }
-
   const explain = (call: Call, cause: Cause.Cause<unknown>): TableDataException => {
     const failure = Option.getOrUndefined(Cause.failureOption(cause))
-    if (failure instanceof TableDataException) return locate(call, failure)
+    if (failure instanceof TableDataException) return locate(failure, place(call))
     const error = Cause.squash(cause)
     const description = error instanceof Error ? error.message : keyText(error)
     return new TableDataException({ ...place(call), reason: "BackendFailed", description, cause: error })
@@ -81,7 +68,7 @@ export const makeCalls = (table: string, timeout: Duration.Duration): Calls => {
   const limited = Duration.isFinite(timeout)
   return {
     refuse,
-    locate,
+    place,
     subscription,
     effect: (call, run) => {
       const result = Effect.catchAllCause(Effect.suspend(run), (cause) => Effect.fail(explain(call, cause)))

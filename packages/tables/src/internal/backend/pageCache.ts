@@ -80,13 +80,16 @@ export const makePageCache = (maxBytes: number): PageCache => {
           })
     )
 
+  /** Rows that are there are given at once, even while a tail is being loaded. */
+  const ensure: typeof fill = (page, rows, loadTail) =>
+    page.rows >= rows ? Effect.void : page.turn.withPermits(1)(fill(page, rows, loadTail))
+
   return {
     read: (column, index, { from, to }, loadTail) => {
       const key = keyOf(column, index)
       return Effect.acquireUseRelease(
         Effect.sync(() => acquire(key)),
-        (page) =>
-          Effect.map(page.turn.withPermits(1)(fill(page, to, loadTail)), () => sliceChunks(page, from, to)),
+        (page) => Effect.map(ensure(page, to, loadTail), () => sliceChunks(page, from, to)),
         (page) => Effect.sync(() => release(key, page))
       )
     }

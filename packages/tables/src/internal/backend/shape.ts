@@ -3,8 +3,8 @@ import * as Either from "effect/Either"
 import { describeType, sameType } from "../../Columns.js"
 import * as PartitionValue from "../../PartitionValue.js"
 import type { TableDataException } from "../../TableDataException.js"
-import type { Location, TableSchema } from "../../TableDataServiceBackend.js"
-import type { Partitions } from "../../TableLocation.js"
+import type { TableSchema } from "../../TableDataServiceBackend.js"
+import type { Descriptor, Partitions } from "../../TableLocation.js"
 import type { Calls } from "./calls.js"
 
 /** The columns of a table, as its readers need them. */
@@ -50,20 +50,40 @@ export const checkSchema = (
   return Either.right(declared)
 }
 
+/** The fields of columns that are to be read from a location. */
+export const storedFields = (
+  calls: Calls,
+  shape: Shape,
+  key: unknown,
+  columns: ReadonlyArray<string>
+): Either.Either<ReadonlyArray<Field>, TableDataException> =>
+  Either.all(
+    columns.map((column) =>
+      Either.fromNullable(shape.partitions.has(column) ? undefined : shape.fields.get(column), () =>
+        calls.refuse(
+          { operation: "read", key, column },
+          "UnknownColumn",
+          "the location stores no such column"
+        )
+      )
+    )
+  )
+
 const noPartitions: Partitions = {}
 
 /** Checks a location's partition values against the schema, and gives them in its order and in canonical form. */
 export const makePartitionCheck = (
   calls: Calls,
-  shape: Shape
-): ((location: Location<unknown>) => Either.Either<Partitions, TableDataException>) => {
+  shape: Shape,
+  operation = "tableLocations"
+): ((location: Descriptor<unknown>) => Either.Either<Partitions, TableDataException>) => {
   // The files of one directory share one object.
   const checked = new WeakMap<Partitions, Partitions>()
   return ({ key, partitions = noPartitions }) => {
     const known = checked.get(partitions)
     if (known) return Either.right(known)
     const refuse = (column: string, description: string): Either.Either<never, TableDataException> =>
-      Either.left(calls.refuse({ operation: "tableLocations", key, column }, "InvalidPartition", description))
+      Either.left(calls.refuse({ operation, key, column }, "InvalidPartition", description))
     const stray = Object.keys(partitions).find((name) => !shape.partitions.has(name))
     if (stray !== undefined) return refuse(stray, "the table has no such partition column")
     const entries: Array<readonly [string, PartitionValue.PartitionValue]> = []

@@ -47,7 +47,7 @@ export class MemoryTable<L> {
     const shape = toShape(schema)
     this.#calls = calls
     this.#fields = shape.schema.fields.filter((field) => !shape.partitions.has(field.name))
-    this.#checkPartitions = makePartitionCheck(calls, shape)
+    this.#checkPartitions = makePartitionCheck(calls, shape, "addLocation")
   }
 
   add(key: L, given: Partitions | undefined): Result<void> {

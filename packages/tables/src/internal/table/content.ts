@@ -47,10 +47,13 @@ export const openContent = <L>(
         () => new TableDataException({ reason: "IllegalState", operation: "read", table: name, description })
       )
     )
+    const present = refreshing
+      ? Effect.zipRight(provider.refresh, provider.getTableLocations)
+      : provider.snapshot
     const discover =
       refreshing && provider.supportsSubscriptions
         ? provider.subscribe
-        : Effect.map(untilSuccess(provider.snapshot), (snapshot) => ({ snapshot, updates: Stream.empty }))
+        : Effect.map(untilSuccess(present), (snapshot) => ({ snapshot, updates: Stream.empty }))
     return { name, shape, refreshing, readAheadBytes, selection, discover, closed }
   })
 

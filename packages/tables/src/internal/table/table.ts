@@ -6,6 +6,7 @@ import * as Stream from "effect/Stream"
 import type { RowSchema } from "../../RowSchema.js"
 import type { ReadOptions, Table } from "../../Table.js"
 import type { TableDataException } from "../../TableDataException.js"
+import { locate } from "../errors.js"
 import { keyText } from "../keys.js"
 import { requireSize } from "../location.js"
 import { makeRowDecoder, type RowDecoder } from "../values/rowDecoder.js"
@@ -21,6 +22,11 @@ import { type Origin, resolveStart, toRows, toUpdates } from "./updates.js"
 const rowsPerChunk = 2048
 const concurrentSizes = 32
 
+const inTable =
+  (table: string) =>
+  (error: TableDataException): TableDataException =>
+    error.table === undefined ? locate(error, { table }) : error
+
 const scanWith = <L, A, R>(
   content: Content<L>,
   options: ReadOptions,
@@ -35,7 +41,7 @@ const scanWith = <L, A, R>(
     const from = yield* resolveStart(origin, options.from)
     const locations = yield* locationsOf(content, selection)
     return present(yield* startScan({ locations, live, projection, from, readAheadBytes, closed }), origin)
-  }).pipe(Stream.unwrapScoped)
+  }).pipe(Stream.unwrapScoped, Stream.mapError(inTable(content.name)))
 
 const decodeRows = <A, R>(
   decoder: RowDecoder<A, R>,
@@ -68,7 +74,7 @@ export const tableOf = <L>(content: Content<L>): Table => {
       Effect.flatMap(({ snapshot }) =>
         Effect.forEach(snapshot, refreshing ? liveSize : requireSize, { concurrency: concurrentSizes })
       ),
-      Effect.map(Number.sumAll),
+      Effect.mapBoth({ onSuccess: Number.sumAll, onFailure: inTable(name) }),
       Effect.scoped,
       Effect.withSpan("Table.size", { attributes: { table: name }, captureStackTrace: false })
     ),

@@ -21,7 +21,7 @@ const startFollowing = <T, L>(
 
 const followAppends = <T, L>(fixture: Fixture<T, L>, follower: Follower): Effect.Effect<void, unknown> =>
   Effect.forEach(
-    ["a", "b", "a"],
+    ["a", "b", "a", "b"],
     (part) => Effect.zipRight(fixture.append(part, 3), fixture.catchUp(follower)),
     {
       discard: true

@@ -1,0 +1,56 @@
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import type { TableDataException } from "../../TableDataException.js"
+import type { PlacedSource } from "../location.js"
+import { isCount } from "../options.js"
+import { type Binding, lifecycleOf } from "./binding.js"
+import { pagedBlocks, type ReadBlocks, segmentBlocks } from "./blocks.js"
+import type { Call, Calls } from "./calls.js"
+import { storedFields } from "./shape.js"
+
+type Size = Effect.Effect<number, TableDataException>
+
+const checkSize = (calls: Calls, call: Call, size: unknown): Size =>
+  isCount(size)
+    ? Effect.succeed(size)
+    : calls.refuse(call, "InvalidData", `the ${typeof size} ${String(size)} is not a row count`)
+
+export const askSize = (calls: Calls, call: Call, ask: () => Effect.Effect<number, unknown>): Size =>
+  Effect.flatMap(calls.effect(call, ask), (size) => checkSize(calls, call, size))
+
+const makeReadBlocks = <T, L>({ backend, table, calls, settings }: Binding<T, L>): ReadBlocks<L> => {
+  const readColumns = backend.readColumns?.bind(backend)
+  const columnValues = backend.columnValues?.bind(backend)
+  if (readColumns) return segmentBlocks(calls, (key, request) => readColumns(table, key, request))
+  if (columnValues)
+    return pagedBlocks(calls, settings.pages, (key, request) => columnValues(table, key, request))
+  return () => calls.refuse({ operation: "read" }, "Unsupported", "the backend has no way to read columns")
+}
+
+/** The sizes and rows of the locations of one table of a backend. */
+export const makeSource = <T, L>(binding: Binding<T, L>): PlacedSource<L> => {
+  const { backend, table, calls, shape, settings } = binding
+  const operation = "subscribeToTableLocationSize"
+  const readBlocks = makeReadBlocks(binding)
+  const subscribe = backend.subscribeToTableLocationSize?.bind(backend)
+  const size = (key: L): Size =>
+    askSize(calls, { operation: "tableLocationSize", key }, () => backend.tableLocationSize(table, key))
+  const sizes = (key: L): Stream.Stream<number, TableDataException> =>
+    subscribe
+      ? Stream.mapEffect(
+          calls.subscription({ operation, key }, () => subscribe(table, key)),
+          (size) => checkSize(calls, { operation, key }, size)
+        )
+      : Stream.repeatEffectWithSchedule(settings.polls.withPermits(1)(size(key)), settings.pollSchedule)
+
+  return {
+    load: ({ key }) => Effect.map(size(key), (size) => ({ size })),
+    follow: ({ key }) => Stream.map(sizes(key), (size) => ({ size })),
+    read: (location, request) =>
+      Effect.flatMap(storedFields(calls, shape, location.key, request.columns), (fields) =>
+        readBlocks(location, fields, request)
+      ),
+    options: lifecycleOf(settings, !subscribe),
+    place: calls.place({ operation })
+  }
+}
