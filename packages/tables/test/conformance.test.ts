@@ -1,8 +1,10 @@
-import { describe, expect, it } from "@effect/vitest"
-import { Effect, Exit, Fiber, Stream, TestClock } from "effect"
+import { describe, expect } from "@effect/vitest"
+import { Cause, Effect, Stream } from "effect"
 import { MemoryBackend } from "millrace/tables"
 import { BackendConformance } from "millrace/testing"
 import { toArrow } from "./support/conformance.js"
+import { polled } from "./support/tables.js"
+import { test, ticking } from "./support/time.js"
 
 const memorySubject = (change) =>
   Effect.gen(function* () {
@@ -20,22 +22,20 @@ const memorySubject = (change) =>
     }
   })
 
-const runWithClockTicking = (check, change) =>
-  Effect.gen(function* () {
-    const fiber = yield* Effect.fork(Effect.flatMap(memorySubject(change), check.run))
-    while (!fiber.unsafePoll()) yield* TestClock.adjust("1 second")
-    yield* Fiber.join(fiber)
-  })
+const run = (check, change) => ticking(Effect.flatMap(memorySubject(change), check.run))
 
 describe.each([
   ["the memory backend", () => ({})],
-  ["polled", () => ({ subscribeToTableLocations: undefined, subscribeToTableLocationSize: undefined })]
+  ["polled", polled]
 ])("%s", (_, change) => {
-  for (const check of BackendConformance.checks)
-    it.effect(check.name, () => runWithClockTicking(check, change))
+  for (const check of BackendConformance.checks) {
+    test(check.name, function* () {
+      yield* run(check, change)
+    })
+  }
 })
 
-it.effect.each([
+describe.each([
   [
     "any range of a location can be read, in any order",
     (memory) => ({
@@ -56,10 +56,10 @@ it.effect.each([
       subscribeToTableLocationSize: (t, key) => Stream.take(memory.subscribeToTableLocationSize(t, key), 1)
     })
   ]
-])("a backend that breaks a rule fails its check: %s", ([name, change]) =>
-  Effect.gen(function* () {
+])("a backend that breaks a rule", (name, change) => {
+  test(`fails the check that ${name}`, function* () {
     const check = BackendConformance.checks.find((check) => check.name === name)
-    const exit = yield* Effect.exit(runWithClockTicking(check, change))
-    expect(Exit.isFailure(exit) && exit.cause.defect.name).toBe("AssertionError")
+    const cause = yield* Effect.cause(run(check, change))
+    expect(Cause.squash(cause).name).toBe("AssertionError")
   })
-)
+})
