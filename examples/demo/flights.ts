@@ -7,6 +7,7 @@ import { createRequire } from "node:module"
 import { join } from "node:path"
 import { replay } from "./producer.js"
 import { Flight, Totals } from "./totals.js"
+import { Mismatch, verify } from "./verify.js"
 
 /** Flights of January to July 2001, from the U.S. Bureau of Transportation Statistics by way of vega-datasets. */
 const source = join(createRequire(import.meta.url).resolve("vega-datasets"), "../../data/flights-3m.parquet")
@@ -48,7 +49,7 @@ const showTotals = (totals: Totals): Effect.Effect<void> =>
 /** Replays the flights into day=… directories over `replayTime`, while a live table follows them. */
 export const followFlights = (
   replayTime: Duration.Duration
-): Effect.Effect<void, TableDataException | ChannelError | PlatformError, FileSystem.FileSystem> =>
+): Effect.Effect<void, TableDataException | ChannelError | PlatformError | Mismatch, FileSystem.FileSystem> =>
   Effect.gen(function* () {
     const fs = yield* FileSystem.FileSystem
     // Only Linux has /proc.
@@ -68,14 +69,13 @@ export const followFlights = (
         schema: recorded.schema,
         partitions: { day: new Utf8() }
       })
-      const consume = live.rows(Flight).pipe(
-        Stream.take(expectedRows),
-        Stream.runForEachChunk((flights) =>
-          Effect.sync(() => Chunk.forEach(flights, (flight) => totals.add(flight)))
-        )
+      const consume = Stream.runForEachChunk(live.rows(Flight), (flights) =>
+        Effect.sync(() => Chunk.forEach(flights, (flight) => totals.add(flight)))
       )
       const progress = showProgress(totals, expectedRows)
-      yield* Effect.all([replay(source, root, replayTime), consume], { concurrency: 2 }).pipe(
+      yield* replay(recorded, root, replayTime).pipe(
+        Effect.flatMap((written) => verify(totals, written, expectedRows)),
+        Effect.raceFirst(Effect.zipRight(consume, new Mismatch({ message: "The live table ended" }))),
         Effect.raceFirst(Effect.schedule(progress, Schedule.spaced(onTerminal ? "100 millis" : "1 second")))
       )
       yield* progress

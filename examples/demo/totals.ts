@@ -6,7 +6,8 @@ export const Flight = Schema.Struct({ day: Schema.String, origin: Schema.String,
 export class Totals {
   rows = 0
   delay = 0
-  readonly days = new Set<string>()
+  /** The rows of each day. */
+  readonly days = new Map<string, number>()
   readonly origins = new Map<string, { flights: number; delay: number }>()
 
   add({ day, origin, delay }: typeof Flight.Type): void {
@@ -16,7 +17,7 @@ export class Totals {
     airport.delay += delay
     this.rows++
     this.delay += delay
-    this.days.add(day)
+    this.days.set(day, (this.days.get(day) ?? 0) + 1)
   }
 
   /** By mean delay, among airports with enough flights for that to mean something. */

@@ -1,4 +1,5 @@
 import { expect, it } from "@effect/vitest"
+import { vectorFromArray } from "apache-arrow"
 import { Deferred, Effect, Fiber, Queue, Stream, TestClock } from "effect"
 import { DatasetWriter, LocalChannels, MemoryChannels } from "millrace"
 import * as fs from "node:fs"
@@ -158,13 +159,27 @@ it.scoped.each([1, 2])(
 it.effect("holds no more partitions than the byte budget has room for", () =>
   Effect.gen(function* () {
     const { committed, onCommit } = recordCommits()
-    const options = { partitionBy: ["k"], maxBufferedBytes: 200_000, compression: "none", onCommit }
+    const options = { partitionBy: ["k"], maxBufferedBytes: 50_000, compression: "none", onCommit }
     const writer = yield* DatasetWriter.make("/many", options)
     for (const step of range(4)) {
-      yield* writer.write(batchOf({ k: range(250, step * 250), x: range(250) }))
-      expect((step + 1) * 250 - committed.length).toBeLessThan(100)
+      yield* writer.write(batchOf({ k: range(50, step * 50), x: range(50) }))
+      expect((step + 1) * 50 - committed.length).toBeLessThan(25)
     }
-    expect(yield* writer.flush).toMatchObject({ files: 1000, rows: 1000 })
+    expect(yield* writer.flush).toMatchObject({ files: 200, rows: 200 })
+  }).pipe(Effect.scoped, Effect.provide(MemoryChannels.layer))
+)
+
+it.effect("counts a dictionary's values at their full size", () =>
+  Effect.gen(function* () {
+    const { committed, onCommit } = recordCommits()
+    const writer = yield* DatasetWriter.make("/t", {
+      partitionBy: ["k"],
+      maxBufferedBytes: 200_000,
+      onCommit
+    })
+    const text = vectorFromArray(Array(100).fill("a".repeat(10_000)))
+    yield* writer.write(batchOf({ k: range(100).map((row) => row % 25), text }))
+    expect(committed.reduce((sum, { rows }) => sum + rows, 0)).toBeGreaterThanOrEqual(80)
   }).pipe(Effect.scoped, Effect.provide(MemoryChannels.layer))
 )
 

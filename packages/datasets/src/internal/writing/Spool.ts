@@ -117,6 +117,12 @@ export class Spool<E> {
         const parts = yield* attempt(this.root, () => file.finish())
         yield* this.publisher.publish(file.directories, file.rows, parts)
       })
-    return Effect.forEach(files, commitOne, { concurrency: this.settings.concurrency, discard: true })
+    // After a failure, a `forEach` of bounded concurrency can return while one of its fibers is still at work.
+    const queue = files.toReversed()
+    const worker = Effect.gen(function* () {
+      for (let file = queue.pop(); file !== undefined; file = queue.pop()) yield* commitOne(file)
+    })
+    const workers = Math.min(this.settings.concurrency, files.length)
+    return Effect.replicateEffect(worker, workers, { concurrency: "unbounded", discard: true })
   }
 }
