@@ -75,8 +75,14 @@ const checkReply = (reply: GetObjectOutput, entry: FileEntry, { end, start }: Sp
   }
 }
 
-const isBody = (body: unknown): body is AsyncIterable<Uint8Array> =>
+/** A Node stream, or a web stream from a client that uses `fetch`. */
+const isStream = (body: unknown): body is AsyncIterable<Uint8Array> =>
   Predicate.hasProperty(body, Symbol.asyncIterator)
+
+const chunksOf = (body: unknown): AsyncIterable<Uint8Array> => {
+  if (isStream(body)) return body
+  throw badReply("the reply has no body")
+}
 
 /** A span, not empty, of one version of an object. A retry goes on from the last byte that came. */
 export const download = (
@@ -101,7 +107,7 @@ export const download = (
         const input = { ...address.object, Range: `bytes=${rest.start}-${end - 1}`, IfMatch: entry.version }
         const reply = await client.send(new GetObjectCommand(input), options)
         checkReply(reply, entry, rest)
-        for await (const chunk of isBody(reply.Body) ? reply.Body : []) {
+        for await (const chunk of chunksOf(reply.Body)) {
           options.abortSignal.throwIfAborted()
           if (filled + chunk.length > bytes.length) {
             throw new Failure("Io", "the store sent more bytes than were asked for", "permanent")
