@@ -1,9 +1,10 @@
 import type * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
+import type * as Metric from "effect/Metric"
 import type * as Schedule from "effect/Schedule"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
-import { makeAggregator } from "./internal/aggregator.js"
+import { makeAggregator, subscriptions as gauge } from "./internal/aggregator.js"
 import { checkSubscriptionOptions } from "./internal/options.js"
 import type { TableDataException } from "./TableDataException.js"
 
@@ -93,3 +94,6 @@ export const make = <A, R = never>(
     yield* Effect.addFinalizer(() => close)
     return aggregator
   })
+
+/** How many subscriptions are open in the process, those that live tables hold included. */
+export const subscriptions: Metric.Metric.Gauge<number> = gauge

@@ -4,6 +4,7 @@ import type * as Context from "effect/Context"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
+import * as Metric from "effect/Metric"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import type {
@@ -18,6 +19,10 @@ import type { Receiver } from "./broadcast.js"
 import { type Lock, makeLock } from "./lock.js"
 import { allOrNothing } from "./scopes.js"
 import { makeSourceRun, type SourceRun } from "./sourceRun.js"
+
+export const subscriptions: Metric.Metric.Gauge<number> = Metric.gauge("millrace_subscriptions", {
+  description: "Open subscriptions to sources, locations and sizes"
+})
 
 const unsupported = (operation: string): TableDataException =>
   new TableDataException({
@@ -64,6 +69,7 @@ export const makeAggregator = <A, R>(
       yield* stopLingering
       if (!latest?.isOpen()) latest = yield* makeSourceRun({ hooks, options, context, withLock, exclusive })
       latest.subscribers++
+      subscriptions.unsafeModify(1, [])
       return latest
     })
   )
@@ -75,6 +81,7 @@ export const makeAggregator = <A, R>(
     return admission
       .withPermits(1)(
         Effect.gen(function* () {
+          subscriptions.unsafeModify(-1, [])
           if (--run.subscribers > 0) return false
           if (Duration.isZero(linger) || !run.isOpen()) return yield* Effect.as(run.end(Cause.empty), true)
           const timer = Effect.zipRight(Effect.sleep(linger), Effect.uninterruptible(endIfUnused))
