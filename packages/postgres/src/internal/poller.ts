@@ -1,12 +1,10 @@
 /** The one loop that polls a table for all its subscriptions, while there are any. */
 import type { TableDataException } from "@millrace/tables"
-import * as Cause from "effect/Cause"
 import * as Deferred from "effect/Deferred"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Mailbox from "effect/Mailbox"
 import * as RcRef from "effect/RcRef"
-import * as Schedule from "effect/Schedule"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import type { Database } from "./database.js"
@@ -23,6 +21,7 @@ export interface Poller {
 
 /** The client does not say when its listening connection is lost, so listening starts over now and then. */
 const listenRenewal = "1 minute"
+const listenPause = "5 seconds"
 /** So that a flood of notifications does not become a flood of polls. */
 const leastPause = Duration.millis(10)
 
@@ -31,12 +30,14 @@ const listen = (database: Database, channel: string, prompt: Effect.Effect<void>
   database.listen(channel).pipe(
     Stream.interruptAfter(listenRenewal),
     Stream.runForEachChunk(() => prompt),
-    Effect.catchAllCause((cause) =>
-      Cause.isInterrupted(cause)
-        ? Effect.void
-        : Effect.annotateLogs(Effect.logWarning("Listening for PostgreSQL notifications failed"), { channel })
+    // The client also dies when it stops listening on a lost connection.
+    Effect.catchAllCause(() =>
+      Effect.logWarning("Listening for PostgreSQL notifications failed").pipe(
+        Effect.annotateLogs({ channel }),
+        Effect.zipRight(Effect.sleep(listenPause))
+      )
     ),
-    Effect.repeat(Schedule.fixed("10 seconds"))
+    Effect.forever
   )
 
 export const makePoller = (

@@ -1,5 +1,5 @@
 import { expect } from "@effect/vitest"
-import { Effect, Fiber, Layer, Redacted, Schedule } from "effect"
+import { Clock, Duration, Effect, Fiber, Layer, Redacted, Schedule } from "effect"
 import { inspect } from "node:util"
 import * as Support from "../support/tables.js"
 
@@ -51,6 +51,26 @@ export const connections = (it) => {
       yield* insert(name, "a")
       expect(yield* take(1)).toEqual(["all + 1"])
       proxy.cut()
+    })
+  )
+
+  it.scoped("listens again after the listening connection is lost", () =>
+    Effect.gen(function* () {
+      const name = yield* createTable()
+      const clock = Clock.make()
+      const isLong = Duration.between({ minimum: "5 seconds", maximum: "1 minute" })
+      const sleep = (duration) => clock.sleep(isLong(duration) ? Duration.millis(150) : duration)
+      const hurried = Effect.withClock(Object.assign(Clock.make(), { sleep }))
+      const options = { notifyChannel: "rows", pollInterval: "1 hour", timeout: "1 hour" }
+      const take = yield* hurried(followLines(name, options))
+      yield* take(1)
+      const terminate = run(
+        "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE query LIKE 'LISTEN%'"
+      )
+      yield* Effect.repeat(terminate, { until: (rows) => rows.length > 0 })
+      yield* insert(name, "a")
+      const notifying = Effect.repeat(Effect.uninterruptible(run("NOTIFY rows, 'x'")), Schedule.spaced(20))
+      expect(yield* Effect.raceFirst(take(1), notifying)).toEqual(["all + 1"])
     })
   )
 

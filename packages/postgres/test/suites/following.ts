@@ -13,12 +13,14 @@ export const following = (it) => {
     Effect.gen(function* () {
       const name = yield* createTable()
       const spy = makeSpy()
-      const take = yield* spy.provide(followLines(name))
+      const table = yield* spy.provide(open(name, live))
+      const take = yield* follow(Support.linesOf(table))
       expect(yield* take(1)).toEqual(["caught up"])
       const first = yield* begin
       yield* first(`INSERT INTO ${name} (id) VALUES (1)`)
       yield* run(`INSERT INTO ${name} (id) VALUES (2)`)
       yield* spy.waitForPolls
+      expect(yield* table.size).toBe(0)
       yield* first("COMMIT")
       expect(yield* take(1)).toEqual(["all + 1,2"])
       yield* run(`INSERT INTO ${name} (id) VALUES (0)`)
