@@ -100,6 +100,17 @@ it.effect.each([
   }).pipe(inMemory)
 )
 
+it.effect("gives a typed error for rows that the encoder refuses, and encodes the next ones", () =>
+  Effect.gen(function* () {
+    // Two halves of one character, which are valid UTF-8 only together.
+    const halves = { data: Buffer.from("é"), valueOffsets: Int32Array.of(0, 1, 2) }
+    const v = new Arrow.Vector([Arrow.makeData({ type: new Arrow.Utf8(), ...halves })])
+    expect((yield* Effect.flip(writeBatches("/t", [batchOf({ v })]))).reason).toBe("InvalidData")
+    yield* writeBatches("/t", [batchOf({ v: ["é"] })])
+    expect(yield* readRows("/t")).toEqual([{ v: "é" }])
+  }).pipe(inMemory)
+)
+
 it.effect("refuses a batch of another schema whole, and stays usable", () =>
   Effect.gen(function* () {
     const writer = yield* DatasetWriter.make("/t", { partitionBy: ["k"] })

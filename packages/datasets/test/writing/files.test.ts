@@ -5,7 +5,7 @@ import { DatasetWriter, LocalChannels, MemoryChannels } from "millrace"
 import * as fs from "node:fs"
 import { join } from "node:path"
 import { tempDirectory } from "../support/files.js"
-import { local } from "../support/tables.js"
+import { local, withProvider } from "../support/tables.js"
 import { batchOf, filesIn, query, range, readRows, recordCommits, writeBatches } from "./support.js"
 
 const xsOf = (root) => Effect.map(readRows(root), (rows) => rows.map(({ x }) => x))
@@ -166,6 +166,35 @@ it.effect("holds no more partitions than the byte budget has room for", () =>
       expect((step + 1) * 50 - committed.length).toBeLessThan(25)
     }
     expect(yield* writer.flush).toMatchObject({ files: 200, rows: 200 })
+  }).pipe(Effect.scoped, Effect.provide(MemoryChannels.layer))
+)
+
+it.effect("opens no output for 10,000 partitions until it commits, and then only a few at a time", () => {
+  let opened = 0
+  const getOutputStream = () => Effect.suspend(() => (opened++, Effect.never))
+  return Effect.gen(function* () {
+    const writer = yield* DatasetWriter.make("/many", { partitionBy: ["k"] })
+    yield* writer.write(batchOf({ k: range(10_000), x: range(10_000) }))
+    expect(opened).toBe(0)
+    const flushing = yield* Effect.fork(writer.flush)
+    yield* TestClock.adjust("1 second")
+    expect(opened).toBe(8)
+    yield* Fiber.interrupt(flushing)
+    expect((yield* Effect.flip(writer.flush)).reason).toBe("IllegalState")
+  }).pipe(
+    Effect.scoped,
+    withProvider(() => ({ getOutputStream })),
+    Effect.provide(MemoryChannels.layer)
+  )
+})
+
+it.effect("lets a flush in between the writes of a fiber that never pauses", () =>
+  Effect.gen(function* () {
+    const writer = yield* DatasetWriter.make("/t")
+    const batch = batchOf({ x: [1] })
+    const flushing = yield* Effect.fork(Effect.zipRight(Effect.yieldNow(), writer.flush))
+    yield* Effect.repeatN(writer.write(batch), 199)
+    expect((yield* flushing).rows).toBeLessThan(5)
   }).pipe(Effect.scoped, Effect.provide(MemoryChannels.layer))
 )
 

@@ -115,7 +115,7 @@ const fixedSize = (type: DataType, meter: Meter): Values => {
   return {
     append: (source, rows) => {
       if (DataType.isDecimal(type)) checkDigits(type, source, rows)
-      const values = Source.bytesOf(source.values)
+      const values = Source.valueBytes(source)
       forEachRun(rows, (first, count) => {
         if (first === nullRow) bytes.extend(width)
         else bytes.append(values, first * width, (first + count) * width)
@@ -147,7 +147,7 @@ const variableSize = (type: DataType, meter: Meter): Values => {
   }
   const appendRanges = (source: Data, rows: Rows): void => {
     const offsetAt = Source.offsetsOf(source)
-    const values = Source.bytesOf(source.values)
+    const values = Source.valueBytes(source)
     appendSizes(offsets, rows, (row) => offsetAt(row + 1) - offsetAt(row))
     forEachRun(rows, (first, count) => {
       if (first !== nullRow) bytes.append(values, offsetAt(first), offsetAt(first + count))

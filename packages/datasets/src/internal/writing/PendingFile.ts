@@ -1,6 +1,7 @@
 import type { Data, DataType, Schema } from "apache-arrow"
 import { at, sumOf } from "../formats/bytes.js"
 import { childrenOf } from "../formats/schemas.js"
+import type { Fields } from "../values/typeFamilies.js"
 import { ColumnBuffer } from "./ColumnBuffer.js"
 import { encodeRowGroup } from "./encoder.js"
 import type { Meter } from "./growable.js"
@@ -84,7 +85,8 @@ export class PendingFile {
 
   private openGroup(): OpenGroup {
     const group: OpenGroup = { columns: [], rows: 0, weight: 0, allocated: 0 }
-    for (const { type } of this.schema.fields) {
+    const fields: Fields = this.schema.fields
+    for (const { type } of fields) {
       group.allocated += overheadBytes * bufferCount(type)
       group.columns.push(new ColumnBuffer(type, group))
     }

@@ -1,18 +1,17 @@
 /** Memory that grows as it is filled, and says how much it has taken. */
+import { noBytes } from "../formats/bytes.js"
 
 /** The bytes allocated by the buffers that share it. */
 export interface Meter {
   allocated: number
 }
 
-const empty = new Uint8Array(0)
-
 /** A call to `set` costs about as much as copying this many bytes in a loop. */
 const shortCopy = 48
 
 /** Zero-filled bytes, aligned for an array of any type. */
 export class Bytes {
-  array: Uint8Array = empty
+  array: Uint8Array = noBytes
   length = 0
 
   constructor(private readonly meter: Meter) {}

@@ -77,7 +77,7 @@ export const arrange = (layout: Layout, batch: RecordBatch): Arranged => {
   const partitions = layout.partitions.map((field) =>
     take(field, (given) => partitionField([given], given.name))
   )
-  const stored = layout.stored.fields.map((field) => take(field, storedField))
+  const stored = layout.stored.fields.map((field: Field<DataType>) => take(field, storedField))
   const [extra] = unused.keys()
   if (extra !== undefined) throw mismatch(extra, "the batch has a column that the first batch lacked")
   return { partitions, stored }

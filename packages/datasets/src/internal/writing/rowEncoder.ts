@@ -1,6 +1,6 @@
 /** Encodes rows by their schema, and gathers them into batches. */
 import { Columns, type RowSchema, TableDataException } from "@millrace/tables"
-import { Schema as ArrowSchema, type DataType, type RecordBatch } from "apache-arrow"
+import { Schema as ArrowSchema, DataType, type Field, type RecordBatch } from "apache-arrow"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as ParseResult from "effect/ParseResult"
@@ -8,6 +8,7 @@ import * as Predicate from "effect/Predicate"
 import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
 import { FormatError } from "../formats/FormatError.js"
+import { childFields } from "../values/typeFamilies.js"
 import { structBuilder } from "./builders.js"
 import { attempt, operation } from "./refusal.js"
 import { rowFields } from "./rowTypes.js"
@@ -34,6 +35,9 @@ const toTypes = (given: unknown = {}): ReadonlyMap<string, DataType> => {
     "types must be a record of Arrow types, such as { id: new Int32() }"
   )
 }
+
+const holdsMap = ({ type }: Field<DataType>): boolean =>
+  DataType.isMap(type) || childFields(type).some(holdsMap)
 
 /** Effect's parser assigns each key of a record to its output, which would silently drop this one. */
 const pathToProtoKey = (value: unknown, depth = 0): Array<string> | undefined => {
@@ -68,10 +72,11 @@ export const makeRowEncoder = <A, R>(
     }
     // The two schema packages build the same tree, each from its own classes.
     const ast = rowSchema.ast as AST.AST
-    const schema = new ArrowSchema(rowFields(ast, toTypes(types)).map((field) => storedField(field)))
-    const build = structBuilder(schema.fields)
+    const fields = rowFields(ast, toTypes(types)).map((field) => storedField(field))
+    const schema = new ArrowSchema(fields)
+    const build = structBuilder(fields)
     const encode = ParseResult.encodeUnknown(Schema.make<A, unknown, R>(ast))
-    const mayHoldRecords = schema.fields.some(({ type }) => Columns.describeType(type).includes("Map<"))
+    const mayHoldRecords = fields.some(holdsMap)
 
     const invalidRow = (row: number, { message, path }: Problem, cause?: unknown): TableDataException =>
       new TableDataException({

@@ -1,6 +1,6 @@
 /** Where the values of a column of any layout lie, and how large they are. */
 import { type Data, DataType } from "apache-arrow"
-import { at, sumOf } from "../formats/bytes.js"
+import { at, noBytes, sumOf } from "../formats/bytes.js"
 import { bytesPerValue } from "../formats/schemas.js"
 import { DoesNotFit } from "../values/buildData.js"
 import * as Family from "../values/typeFamilies.js"
@@ -10,8 +10,10 @@ export type Rows = Int32Array
 
 export const nullRow = -1
 
-export const bytesOf = (view: ArrayBufferView | undefined): Uint8Array =>
-  view === undefined ? new Uint8Array(0) : new Uint8Array(view.buffer, view.byteOffset, view.byteLength)
+export const valueBytes = (data: Data): Uint8Array => {
+  const view: ArrayBufferView | undefined = data.values
+  return view === undefined ? noBytes : new Uint8Array(view.buffer, view.byteOffset, view.byteLength)
+}
 
 export const isView = (type: DataType): boolean => DataType.isUtf8View(type) || DataType.isBinaryView(type)
 
@@ -29,7 +31,7 @@ export const offsetsOf = (data: Data): ((index: number) => number) => {
 
 /** A view is a length, then either up to 12 bytes or a prefix, a buffer number and an offset. */
 export const viewsOf = (data: Data): ((index: number) => Uint8Array) => {
-  const bytes = bytesOf(data.values)
+  const bytes = valueBytes(data)
   const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
   return (index) => {
     const word = (position: number): number => words.getInt32(16 * index + 4 * position, true)

@@ -12,7 +12,7 @@ import { integersOf } from "../values/scalarConverters.js"
 import { type Fields, isTemporal, ticksPerDay } from "../values/typeFamilies.js"
 import { ColumnBuffer } from "./ColumnBuffer.js"
 import { inColumn } from "./refusal.js"
-import { bytesOf, offsetsOf, type Rows } from "./source.js"
+import { offsetsOf, type Rows, valueBytes } from "./source.js"
 
 /** The rows of one partition, in their order. */
 export interface Share {
@@ -29,7 +29,7 @@ const identitiesOf = (data: Data<DataType>): ((row: number) => string) => {
     const vector = new Vector([data])
     return (row) => String(vector.get(row))
   }
-  const all = latin1(bytesOf(data.values))
+  const all = latin1(valueBytes(data))
   const width = bytesPerValue(data.type)
   const offsetAt = DataType.isUtf8(data.type) ? offsetsOf(data) : (row: number) => row * width
   return (row) => all.slice(offsetAt(row), offsetAt(row + 1))

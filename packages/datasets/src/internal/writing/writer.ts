@@ -84,8 +84,12 @@ export const openWriter = <E, R>(
         )
       )
 
+    // A fiber that never pauses would take the lock back before a waiting timer or flush woke up.
     const whileOpen = <A>(step: Effect.Effect<A, Failure>): Effect.Effect<A, Failure> =>
-      lock(Effect.suspend(() => (ended === undefined ? step : Effect.failCause(ended))))
+      Effect.zipRight(
+        Effect.yieldNow({ priority: 1 }),
+        lock(Effect.suspend(() => (ended === undefined ? step : Effect.failCause(ended))))
+      )
 
     const call = <A>(step: Effect.Effect<A, Failure>): Effect.Effect<A, Failure> =>
       Effect.tapErrorCause(whileOpen(step), () => Effect.sync(() => (callerKnows = ended !== undefined)))
