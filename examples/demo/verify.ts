@@ -4,7 +4,7 @@ import type { Totals } from "./totals.js"
 /** The live table did not give each row exactly once. */
 export class Mismatch extends Data.TaggedError("Mismatch")<{ readonly message: string }> {}
 
-const lookMillis = 50
+const lookMillis = 250
 
 /** Long enough for the table's poll to find a file that its watcher missed. */
 const patienceMillis = 20_000
