@@ -66,11 +66,11 @@ it.scoped("rolls by size inside one batch, under names that keep the order of th
   Effect.gen(function* () {
     const root = yield* tempDirectory
     const { committed, onCommit } = recordCommits()
-    yield* writeBatches(root, [batchOf({ x: range(6000) })], { maxFileBytes: 4000, onCommit })
+    yield* writeBatches(root, [batchOf({ x: range(12_000) })], { maxFileBytes: 4000, onCommit })
     expect(committed.length).toBeGreaterThan(4)
     for (const { bytes } of committed) expect(bytes).toBeLessThan(10_000)
     expect(committed.map(({ path }) => path)).toEqual(filesIn(root))
-    expect(yield* xsOf(root)).toEqual(range(6000))
+    expect(yield* xsOf(root)).toEqual(range(12_000))
   }).pipe(local)
 )
 
