@@ -89,6 +89,8 @@ describe("ChannelRouter", () => {
       const error = yield* Effect.flip(router.exists("s3://bucket/key"))
       expect(error.reason).toBe("UnsupportedScheme")
       expect(error.message).toMatch(/s3.*file, memory/)
+      const withSecret = yield* Effect.flip(router.exists("s3://AKID:se/cret@bucket/key"))
+      expect(withSecret.uri).toBe("s3://bucket/key")
       const foreign = yield* (yield* MemoryChannels.make).makeContext
       expect(yield* reasonOf(router.getReadChannel(at("a"), { context: foreign }))).toBe("InvalidArgument")
     }).pipe(

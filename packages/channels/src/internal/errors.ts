@@ -1,6 +1,10 @@
 import { ChannelError } from "@millrace/files"
 import * as Effect from "effect/Effect"
 
+/** A location may be refused as the user typed it. A secret there may hold a slash, so no URL parser would find it. */
+const withoutCredentials = (uri: string): string =>
+  uri.replace(/^([a-z][a-z\d+.-]*:\/\/)[^/@:]*:[^@]*@/i, "$1")
+
 /** Fails lazily: an error takes a stack trace, which is too dear to make for a path that is seldom taken. */
 export const fail = (
   reason: ChannelError["reason"],
@@ -8,7 +12,7 @@ export const fail = (
   uri: string,
   description: string
 ): Effect.Effect<never, ChannelError> =>
-  Effect.failSync(() => new ChannelError({ reason, operation, uri, description }))
+  Effect.failSync(() => new ChannelError({ reason, operation, uri: withoutCredentials(uri), description }))
 
 export const isCount = (value: number): boolean => Number.isSafeInteger(value) && value >= 0
 

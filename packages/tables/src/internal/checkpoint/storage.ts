@@ -2,6 +2,7 @@ import type { PlatformError } from "@effect/platform/Error"
 import type { KeyValueStore } from "@effect/platform/KeyValueStore"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
+import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import { TableDataException } from "../../TableDataException.js"
 import type { Positions } from "../positions.js"
@@ -38,6 +39,13 @@ const concurrency = 16
 
 const numbers = (from: number, to: number): Array<number> =>
   Array.from({ length: Math.max(to - from, 0) }, (_, index) => from + index)
+
+/** Lets every change end before it fails, since one that was interrupted could still land after the next commit. */
+const changeAll = (changes: ReadonlyArray<Result>): Result =>
+  Effect.flatMap(
+    Effect.forEach(changes, Effect.exit, { concurrency }),
+    (exits) => exits.find(Exit.isFailure) ?? Effect.void
+  )
 
 export const makeStorage = (store: KeyValueStore, name: string): Storage => {
   const keyOf = (part: string): string => `checkpoint.${name}.${part}`
@@ -76,7 +84,7 @@ export const makeStorage = (store: KeyValueStore, name: string): Storage => {
     Effect.forEach(numbers(from, to), readPage, { concurrency })
 
   const removePages: Storage["removePages"] = (from, to) =>
-    Effect.forEach(numbers(from, to), (page) => remove(pageKey(page)), { concurrency, discard: true })
+    changeAll(numbers(from, to).map((page) => remove(pageKey(page))))
 
   /** Platform's file store fails to remove a key that is not there. */
   const remove = (key: string): Result =>
@@ -113,11 +121,7 @@ export const makeStorage = (store: KeyValueStore, name: string): Storage => {
     readHeadText: get(headKey),
     read,
     readPages,
-    writePages: (pages) =>
-      Effect.forEach(pages, ({ page, text }) => call(store.set(pageKey(page), text)), {
-        concurrency,
-        discard: true
-      }),
+    writePages: (pages) => changeAll(pages.map(({ page, text }) => call(store.set(pageKey(page), text)))),
     removePages,
     writeHead: (text) => call(store.set(headKey, text)),
     mark: call(Effect.suspend(() => store.set(markKey, "1"))),
