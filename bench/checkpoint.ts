@@ -7,7 +7,7 @@ import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { tree } from "./support/data.js"
 import { interleave, mapValues, median } from "./support/measure.js"
-import { milliseconds, report, times } from "./support/report.js"
+import { growth, milliseconds } from "./support/report.js"
 
 /** A whole number of pages, so that the mean has its share of them. */
 const commits = 128
@@ -44,11 +44,7 @@ await Effect.gen(function* () {
     median
   )
   yield* Effect.zip(few.verify, many.verify)
-  report({
-    work: "A checkpoint commit, 1,000 to 100,000 files read",
-    millrace: `${milliseconds(took.few)} to ${milliseconds(took.many)}`,
-    result: times(took.many / took.few)
-  })
+  growth("A checkpoint commit, 1,000 to 100,000 files read", [took.few, took.many], milliseconds)
 }).pipe(
   Effect.scoped,
   Effect.provide(ChannelKeyValueStore.layer(work)),

@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process"
 import { fileURLToPath } from "node:url"
 import { sumOfIds, trades } from "./support/data.js"
 import { interleave, mapValues, median } from "./support/measure.js"
-import { milliseconds, report, times } from "./support/report.js"
+import { growth, milliseconds, report } from "./support/report.js"
 
 const numbersFrom = (...args: Array<string>): Array<number> =>
   execFileSync(process.execPath, args, { encoding: "utf8", env: { ...process.env, FORCE_COLOR: "0" } })
@@ -31,24 +31,10 @@ const runs = mapValues(
   (all) => ({ time: median(all.map(({ time }) => time)), memory: median(all.map(({ memory }) => memory)) })
 )
 
-const growth = (
-  work: string,
-  [before, after]: [number, number],
-  most: number,
-  format: (value: number) => string
-): void =>
-  report({
-    work,
-    millrace: `${format(before)} to ${format(after)}`,
-    result: times(after / before),
-    target: `at most ${most}x`,
-    met: after / before <= most
-  })
-
 const mebibytes = (value: number): string => `${value.toFixed(0)} MiB`
-growth("5M to 50M rows, peak memory", [runs.rows.memory, runs.tenfoldRows.memory], 1.3, mebibytes)
-growth("5M to 50M rows, time", [runs.rows.time, runs.tenfoldRows.time], 10, milliseconds)
-growth("2,000 to 20,000 files, time", [runs.files.time, runs.tenfoldFiles.time], 10, milliseconds)
+growth("5M to 50M rows, peak memory", [runs.rows.memory, runs.tenfoldRows.memory], mebibytes, 1.3)
+growth("5M to 50M rows, time", [runs.rows.time, runs.tenfoldRows.time], milliseconds, 10)
+growth("2,000 to 20,000 files, time", [runs.files.time, runs.tenfoldFiles.time], milliseconds, 10)
 
 const importing = (name: string) => async (): Promise<number> => {
   const script = `const start = performance.now(); await import("${name}"); console.log(performance.now() - start)`

@@ -38,3 +38,19 @@ export const compare = (
 /** Reports a figure that has a ceiling instead of a peer. */
 export const bound = (work: string, value: number, most: number, format: (value: number) => string): void =>
   report({ work, millrace: format(value), target: `at most ${format(most)}`, met: value <= most })
+
+/** Reports how a figure grows with the input. */
+export const growth = (
+  work: string,
+  [before, after]: readonly [number, number],
+  format: (value: number) => string,
+  most?: number
+): void => {
+  const verdict = most === undefined ? {} : { target: `at most ${most}x`, met: after / before <= most }
+  report({
+    work,
+    millrace: `${format(before)} to ${format(after)}`,
+    result: times(after / before),
+    ...verdict
+  })
+}
