@@ -72,7 +72,8 @@ const toSettings = (options: Options): Effect.Effect<Settings, TableDataExceptio
     return {
       pages: { cache: makePageCache(cacheBytes), size: pageSize || 65_536 },
       timeout: Duration.decode(timeout),
-      pollSchedule: Schedule.spaced(pollInterval),
+      // A shorter pause may be rounded to none, and polls would then keep the event loop from turning.
+      pollSchedule: Schedule.spaced(Duration.max(pollInterval, "1 millis")),
       polls: yield* Effect.makeSemaphore(concurrentPolls),
       lifecycle: { linger: options.linger, retry: options.retry }
     }

@@ -191,6 +191,20 @@ describe("refreshing tables", () => {
     yield* until(() => spy.open === 0)
   })
 
+  test("fail when their scope closes during a call that never answers", function* () {
+    for (const silent of [
+      { columnValues: () => Effect.never },
+      { subscribeToTableLocationSize: () => Stream.never }
+    ]) {
+      const { service, spy } = yield* serve({ a: [1] }, () => silent)
+      const [table, close] = yield* closable(service.makeTable("t", live))
+      const seen = yield* followTable(table)
+      yield* Effect.all([until(() => spy.open === 2), settle, close])
+      expect(yield* reasonOf(seen.take)).toBe("IllegalState")
+      yield* until(() => spy.open === 0)
+    }
+  })
+
   test("leave lookups and static tables whole while a subscription starts from an older state", function* () {
     const gate = yield* Effect.makeLatch()
     const { service } = yield* serve({ a: [1] }, () => ({
@@ -218,6 +232,12 @@ describe("polling", () => {
     expect(spy.calls.length).toBe(calls)
   })
 
+  test("pauses for at least a millisecond", function* () {
+    const { service, spy } = yield* serve({}, polled, { pollInterval: "1 nanos" })
+    yield* Effect.zipRight(followTable(yield* service.makeTable("t", live)), advance("1 millis"))
+    expect(spy.count("tableLocations")).toBe(2)
+  })
+
   test("does not time out sizes that only wait for their turn", function* () {
     const slow = (memory) => ({
       ...polled(),
@@ -243,7 +263,8 @@ describe("polling", () => {
     yield* take(yield* followTable(yield* service.makeTable("t", live)), 2)
     const heldAfter = (polls) =>
       Effect.gen(function* () {
-        while (spy.count("tableLocations") < polls) yield* advance("50 seconds")
+        while (spy.count("tableLocations") + spy.count("tableLocationSize") < polls)
+          yield* advance("50 seconds")
         const fibers = Array.from(yield* supervisor.value)
         return {
           fibers: fibers.length,

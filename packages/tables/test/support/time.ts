@@ -24,12 +24,24 @@ const hurryTestClock = TestClock.testClockWith((clock) =>
   Effect.sync(() => (clock.awaitSuspended = () => nextTurn))
 )
 
+/** As `Supervisor.track`, whose sorted set is slow. */
+class LiveFibers extends Supervisor.AbstractSupervisor {
+  fibers = new Set()
+  value = Effect.sync(() => [...this.fibers])
+  onStart(_context, _effect, _parent, fiber) {
+    this.fibers.add(fiber)
+  }
+  onEnd(_exit, fiber) {
+    this.fibers.delete(fiber)
+  }
+}
+
 /** A scoped test on the TestClock, which fails if a fiber outlives its scope. */
 export const test = (name, body) =>
   it.effect(name, () =>
     Effect.gen(function* () {
       yield* hurryTestClock
-      const supervisor = yield* Supervisor.track
+      const supervisor = new LiveFibers()
       yield* Effect.gen(() => body(supervisor)).pipe(
         Effect.scoped,
         Effect.supervised(supervisor),

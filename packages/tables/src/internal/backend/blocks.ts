@@ -11,7 +11,7 @@ import type { PageCache } from "./pageCache.js"
 /** Turns a backend's answers into the blocks of one location, and refuses those that are not what was asked for. */
 export type ReadBlocks<L> = (
   location: TableLocation<L>,
-  fields: ReadonlyArray<Field>,
+  fields: ReadonlyArray<Field<DataType>>,
   request: ReadRequest
 ) => Effect.Effect<ReadonlyArray<Block>, TableDataException>
 
@@ -20,7 +20,7 @@ type Segment = BackendSegment<unknown, RecordBatch | "skipped">
 /** A guess for read-ahead, since the size of a page is unknown until it is read. */
 const bytesPerValue = 16
 
-const typeProblem = (field: Field, found: DataType | undefined): string | undefined => {
+const typeProblem = (field: Field<DataType>, found: DataType | undefined): string | undefined => {
   if (!found) return "the backend did not give this column"
   if (sameType(field.type, found)) return undefined
   return `the backend gave ${describeType(found)}, but the column is ${describeType(field.type)}`
@@ -30,7 +30,7 @@ const typeProblem = (field: Field, found: DataType | undefined): string | undefi
 export const checkColumns = (
   calls: Calls,
   call: Call,
-  fields: ReadonlyArray<Field>,
+  fields: ReadonlyArray<Field<DataType>>,
   batch: RecordBatch
 ): TableDataException | undefined => {
   for (const [index, field] of fields.entries()) {
@@ -68,13 +68,13 @@ export const pagedBlocks = <L>(
 ): ReadBlocks<L> => {
   const load = (
     key: L,
-    field: Field,
+    field: Field<DataType>,
     request: ColumnRequest
   ): Effect.Effect<ReadonlyArray<Data>, TableDataException> => {
     const call: Call = { operation: "columnValues", key, column: field.name }
     const { minRows, maxRows, offset } = request
     return calls.effect(call, () =>
-      Effect.flatMap(columnValues(key, request), ({ data, length, type }) => {
+      Effect.flatMap(columnValues(key, request), ({ data, length, type }: Vector<DataType>) => {
         const problem =
           length < minRows || length > maxRows
             ? `the backend gave ${length} rows from row ${offset}, but ${minRows} to ${maxRows} were asked for`
@@ -91,7 +91,7 @@ export const pagedBlocks = <L>(
       for (let index = Math.floor(offset / pages.size); index * pages.size < offset + rows; index++) {
         const start = index * pages.size
         const range = { from: Math.max(offset - start, 0), to: Math.min(offset + rows - start, pages.size) }
-        const readColumn = (field: Field): Effect.Effect<ReadonlyArray<Data>, TableDataException> =>
+        const readColumn = (field: Field<DataType>): Effect.Effect<ReadonlyArray<Data>, TableDataException> =>
           pages.cache.read(location.getColumnLocation(field.name), index, range, (held) =>
             load(location.key, field, {
               column: field.name,

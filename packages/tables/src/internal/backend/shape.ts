@@ -1,4 +1,4 @@
-import { type Field, Schema } from "apache-arrow"
+import { type DataType, type Field, Schema } from "apache-arrow"
 import * as Either from "effect/Either"
 import { describeType, sameType } from "../../Columns.js"
 import * as PartitionValue from "../../PartitionValue.js"
@@ -11,11 +11,11 @@ import type { Calls } from "./calls.js"
 export interface Shape {
   /** Partition columns first. */
   readonly schema: Schema
-  readonly fields: ReadonlyMap<string, Field>
-  readonly partitions: ReadonlyMap<string, Field>
+  readonly fields: ReadonlyMap<string, Field<DataType>>
+  readonly partitions: ReadonlyMap<string, Field<DataType>>
 }
 
-const byName = (fields: ReadonlyArray<Field>): Map<string, Field> =>
+const byName = (fields: ReadonlyArray<Field<DataType>>): Map<string, Field<DataType>> =>
   new Map(fields.map((field) => [field.name, field]))
 
 export const toShape = (declared: TableSchema): Shape => {
@@ -31,7 +31,7 @@ export const checkSchema = (
 ): Either.Either<TableSchema, TableDataException> => {
   const refuse = (column: string, description: string): Either.Either<never, TableDataException> =>
     Either.left(calls.refuse({ operation: "tableSchema", column }, "SchemaMismatch", description))
-  const partitions = declared.partitions?.fields ?? []
+  const partitions: ReadonlyArray<Field<DataType>> = declared.partitions?.fields ?? []
   for (const fields of [partitions, declared.columns.fields]) {
     const last = byName(fields)
     const repeated = fields.find((field) => last.get(field.name) !== field)
@@ -56,7 +56,7 @@ export const storedFields = (
   shape: Shape,
   key: unknown,
   columns: ReadonlyArray<string>
-): Either.Either<ReadonlyArray<Field>, TableDataException> =>
+): Either.Either<ReadonlyArray<Field<DataType>>, TableDataException> =>
   Either.all(
     columns.map((column) =>
       Either.fromNullable(shape.partitions.has(column) ? undefined : shape.fields.get(column), () =>

@@ -1,10 +1,17 @@
-import { type Data, type Field, type RecordBatch, type Table as ArrowTable, Vector } from "apache-arrow"
+import {
+  type Data,
+  type DataType,
+  type Field,
+  type RecordBatch,
+  type Table as ArrowTable,
+  Vector
+} from "apache-arrow"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as MutableHashMap from "effect/MutableHashMap"
 import * as Option from "effect/Option"
-import * as Stream from "effect/Stream"
+import type * as Stream from "effect/Stream"
 import { describeType, sameType } from "../../Columns.js"
 import type { TableDataException } from "../../TableDataException.js"
 import type { ColumnRequest, Location, LocationChange, TableSchema } from "../../TableDataServiceBackend.js"
@@ -29,7 +36,7 @@ interface Stored<L> {
 /** One table of the memory backend. Each method acts at once, in one step, and gives its outcome as an effect. */
 export class MemoryTable<L> {
   readonly #calls: Calls
-  readonly #fields: ReadonlyArray<Field>
+  readonly #fields: ReadonlyArray<Field<DataType>>
   readonly #checkPartitions: ReturnType<typeof makePartitionCheck>
   readonly #locations = MutableHashMap.empty<L, Stored<L>>()
   readonly #watchers = new Watchers()
@@ -77,7 +84,8 @@ export class MemoryTable<L> {
       const misfit = this.#findMisfit(rows.schema.fields)
       if (misfit) return this.#calls.refuse({ ...call, column: misfit.column }, "SchemaMismatch", misfit.why)
       for (const [name, chunks] of stored.columns) {
-        for (const chunk of rows.getChild(name)?.data ?? []) if (chunk.length > 0) chunks.push(chunk)
+        const column: Vector<DataType> | null = rows.getChild(name)
+        for (const chunk of column?.data ?? []) if (chunk.length > 0) chunks.push(chunk)
       }
       stored.rows += rows.numRows
       stored.watchers.notify()
@@ -158,7 +166,7 @@ export class MemoryTable<L> {
     })
   }
 
-  #findMisfit(given: ReadonlyArray<Field>): { column: string; why: string } | undefined {
+  #findMisfit(given: ReadonlyArray<Field<DataType>>): { column: string; why: string } | undefined {
     const unmatched = new Set(given)
     for (const { name, type } of this.#fields) {
       const found = given.find((field) => field.name === name)

@@ -1,4 +1,4 @@
-import { type Data, type Field, type RecordBatch, Schema } from "apache-arrow"
+import { type Data, type DataType, type Field, type RecordBatch, Schema } from "apache-arrow"
 import * as Either from "effect/Either"
 import * as Columns from "../../Columns.js"
 import { TableDataException } from "../../TableDataException.js"
@@ -17,7 +17,7 @@ export const project = (
   shape: Shape,
   names: ReadonlyArray<string> = [...shape.fields.keys()]
 ): Either.Either<Projection, TableDataException> => {
-  const fields = new Set<Field>()
+  const fields = new Set<Field<DataType>>()
   for (const column of names) {
     const field = shape.fields.get(column)
     const place = { operation: "read", table, column }
@@ -31,12 +31,13 @@ export const project = (
     }
     fields.add(field)
   }
-  const schema = new Schema([...fields], shape.schema.metadata)
+  const ordered = [...fields]
+  const schema = new Schema(ordered, shape.schema.metadata)
   return Either.right({
     stored: names.filter((name) => !shape.partitions.has(name)),
     assemble: (partitions, rows, columns) => {
       let next = 0
-      const all = schema.fields.flatMap(({ name, type }) =>
+      const all = ordered.flatMap(({ name, type }) =>
         shape.partitions.has(name)
           ? Columns.constant(type, partitions[name] ?? null, rows)
           : (columns[next++] ?? [])

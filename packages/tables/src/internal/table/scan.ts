@@ -3,9 +3,10 @@ import * as Chunk from "effect/Chunk"
 import type * as Cause from "effect/Cause"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
+import * as ExecutionStrategy from "effect/ExecutionStrategy"
 import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
-import type * as Scope from "effect/Scope"
+import * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import { makeBatch } from "../../Columns.js"
 import type { Subscription } from "../../SubscriptionAggregator.js"
@@ -69,7 +70,7 @@ const emptyBlocks = (rows: number): ReadonlyArray<Block> =>
 export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException, Scope.Scope> =>
   Effect.gen(function* () {
     const { locations, live, projection, from } = setup
-    const scope = yield* Effect.scope
+    const scope = yield* Scope.fork(yield* Effect.scope, ExecutionStrategy.sequential)
     const backlog = new Backlog(locations.snapshot, from === "now" ? Positions.empty : from)
     const pace = makePacer(50_000)
 
@@ -124,8 +125,12 @@ export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException,
 
     const start = from === "now" ? yield* skipPresentRows : from
 
+    /** Ends the reads and size subscriptions too, since the consumer may be waiting for one that never answers. */
     const failBacklog = (cause: Cause.Cause<TableDataException>): Effect.Effect<void> =>
-      Effect.sync(() => backlog.fail(cause))
+      Effect.sync(() => backlog.fail(cause)).pipe(
+        Effect.zipRight(Scope.close(scope, Exit.void)),
+        Effect.uninterruptible
+      )
     yield* Effect.forkScoped(Effect.catchAllCause(Deferred.await(setup.closed), failBacklog))
     if (live) {
       const unfollow = (progress: Progress): Effect.Effect<void> => progress.unfollow ?? Effect.void
@@ -167,6 +172,7 @@ export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException,
         if (backlog.failure) return yield* Effect.failCause(backlog.failure)
         if (isCaughtUp && !live) return []
         const next = yield* readAhead.next
+        if (backlog.failure) continue
         if (next?._tag === "CaughtUp") {
           isCaughtUp = true
           return [...backlog.takeRemovals(), next]

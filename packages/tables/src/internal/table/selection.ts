@@ -45,7 +45,7 @@ export const compileSelector = (
 
 export const selectPartitions = (
   table: string,
-  columns: ReadonlyMap<string, Field>,
+  columns: ReadonlyMap<string, Field<DataType>>,
   where: Where = {}
 ): Either.Either<Selection, TableDataException> => {
   let selection = everything

@@ -1,4 +1,4 @@
-import type { Field, RecordBatch } from "apache-arrow"
+import type { DataType, Field, RecordBatch } from "apache-arrow"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
@@ -13,7 +13,12 @@ import { viewProvider } from "./view.js"
 
 const sum = (counts: ReadonlyArray<number>): number => counts.reduce((total, count) => total + count, 0)
 
-const checkBlock = (calls: Calls, call: Call, fields: ReadonlyArray<Field>, block: Block): Block => {
+const checkBlock = (
+  calls: Calls,
+  call: Call,
+  fields: ReadonlyArray<Field<DataType>>,
+  block: Block
+): Block => {
   const check = (batches: ReadonlyArray<RecordBatch>): Effect.Effect<void, TableDataException> => {
     const rows = sum(batches.map((batch) => batch.numRows))
     if (batches.length > 0 && rows !== block.rows) {

@@ -1,4 +1,4 @@
-import { type Field, Schema } from "apache-arrow"
+import { type DataType, type Field, Schema } from "apache-arrow"
 import * as Arr from "effect/Array"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
@@ -12,7 +12,7 @@ import { keyText } from "../keys.js"
 import { openThrough, type ServiceSource } from "../service.js"
 import { unionProvider } from "./union.js"
 
-const describe = (field: Field | undefined): string => (field ? describeType(field.type) : "absent")
+const describe = (field: Field<DataType> | undefined): string => (field ? describeType(field.type) : "absent")
 
 /** The first schema, if the second has the same columns. Nulls are allowed wherever either allows them. */
 const uniteSchemas = (

@@ -1,4 +1,5 @@
 import { Columns, type TableLocation } from "@millrace/tables"
+import type { DataType, Field } from "apache-arrow"
 import * as Effect from "effect/Effect"
 import * as Equal from "effect/Equal"
 import * as Option from "effect/Option"
@@ -21,7 +22,8 @@ export const reading: Checks = {
   "a table with no rows has its schema, and its streams end": (fixture) =>
     Effect.gen(function* () {
       const table = yield* fixture.open()
-      const types = new Map(table.schema.fields.map(({ name, type }) => [name, Columns.describeType(type)]))
+      const fields: ReadonlyArray<Field<DataType>> = table.schema.fields
+      const types = new Map(fields.map(({ name, type }) => [name, Columns.describeType(type)]))
       assert.deepEqual([types.get("part"), types.get("id"), types.get("text")], ["Utf8", "Int32", "Utf8"])
       assert.deepEqual(table.partitionColumns, ["part"])
       assert.equal(yield* table.size, 0)
