@@ -32,16 +32,6 @@ const growingFiles = (root) => {
     })
 }
 
-/**
- * Asking for the schema opens the root anew, and a table that is already live then misses the growth
- * of files that it finds later. The checks use several services, so this hides a fault of the backend.
- */
-const openedOnce = (backend, root) =>
-  Effect.map(backend.tableSchema(root), (schema) => ({
-    ...backend,
-    tableSchema: () => Effect.succeed(schema)
-  }))
-
 const subjectOf = (makeAppend) =>
   Effect.gen(function* () {
     const root = yield* tempDirectory
@@ -53,7 +43,7 @@ const subjectOf = (makeAppend) =>
       pollInterval: 50
     })
     return {
-      backend: makeAppend === growingFiles ? yield* openedOnce(backend, root) : backend,
+      backend,
       table: root,
       append,
       addEmpty: (part) => append(part, []),

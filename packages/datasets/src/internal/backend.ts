@@ -2,14 +2,14 @@ import type { SeekableChannelsProvider } from "@millrace/channels"
 import type { TableDataException, TableDataServiceBackend } from "@millrace/tables"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
-import * as Mailbox from "effect/Mailbox"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import type { File } from "../Dataset.js"
 import { type OpenDataset, openDataset } from "./dataset.js"
 import { fromChannelError, invalidOption, isStale } from "./errors.js"
+import { type Board, makeBoard } from "./layout/board.js"
 import { DatasetFile } from "./layout/DatasetFile.js"
-import { type Follower, hasChanges, startFollower } from "./layout/follow.js"
+import { hasChanges, startFollower } from "./layout/follow.js"
 import { type Changes, makeTree } from "./layout/tree.js"
 import { staleError } from "./reading/inspector.js"
 import type { Settings } from "./settings.js"
@@ -23,13 +23,13 @@ const own = (file: File): Effect.Effect<DatasetFile, TableDataException> =>
     : invalidOption("the location key is not one that a listing gave")
 
 /** The backend for one root. With a `listing`, that is all there is. */
-export const backendOf = (dataset: OpenDataset, listing?: ReadonlyArray<DatasetFile>): Backend => {
+export const backendOf = (
+  dataset: OpenDataset,
+  board: Board,
+  listing?: ReadonlyArray<DatasetFile>
+): Backend => {
   const { reader, inspector, badFiles, partitioning, tree, settings } = dataset
-  const followers = new Set<Follower>()
-  /** For each growing file, those who wait for it to grow. */
-  const waiting = new Map<string, Set<Mailbox.Mailbox<void>>>()
 
-  /** A table that finds a file stale waits for the listing to say so, which this makes sure of. */
   const guard = <A>(
     file: DatasetFile,
     effect: Effect.Effect<A, TableDataException>
@@ -38,7 +38,7 @@ export const backendOf = (dataset: OpenDataset, listing?: ReadonlyArray<DatasetF
       Effect.sync(() => {
         if (!isStale(error)) return
         inspector.forget(file)
-        for (const follower of followers) follower.distrust(file)
+        board.distrust(file)
       })
     )
 
@@ -77,17 +77,12 @@ export const backendOf = (dataset: OpenDataset, listing?: ReadonlyArray<DatasetF
       inspector.forget(file)
       badFiles.forget(file)
     }
-    for (const file of grown) for (const mailbox of waiting.get(file.uri) ?? []) mailbox.unsafeOffer()
+    grown.forEach(board.announceGrowth)
   }
 
   const changes = Effect.gen(function* () {
-    const follower = yield* Effect.acquireRelease(
-      Effect.tap(
-        Effect.interruptible(startFollower(tree, settings.pollInterval)),
-        (it) => void followers.add(it)
-      ),
-      (it) => Effect.sync(() => followers.delete(it))
-    )
+    const follower = yield* startFollower(tree, settings.pollInterval)
+    yield* board.enlist(follower)
     let isFirst = true
     const next = Effect.gen(function* () {
       while (true) {
@@ -100,20 +95,6 @@ export const backendOf = (dataset: OpenDataset, listing?: ReadonlyArray<DatasetF
       }
     })
     return Stream.repeatEffect(next)
-  })
-
-  const growth = Effect.fnUntraced(function* ({ uri }: File) {
-    const mailbox = yield* Mailbox.make<void>({ capacity: 1, strategy: "dropping" })
-    yield* Effect.acquireRelease(
-      Effect.sync(() => waiting.set(uri, (waiting.get(uri) ?? new Set()).add(mailbox))),
-      () =>
-        Effect.sync(() => {
-          waiting.get(uri)?.delete(mailbox)
-          if (waiting.get(uri)?.size === 0) waiting.delete(uri)
-        })
-    )
-    mailbox.unsafeOffer()
-    return Mailbox.toStream(mailbox)
   })
 
   const files = listing
@@ -136,8 +117,7 @@ export const backendOf = (dataset: OpenDataset, listing?: ReadonlyArray<DatasetF
         )
       ),
     subscribeToTableLocations: () => Stream.unwrapScoped(changes),
-    subscribeToTableLocationSize: (_root, key) =>
-      Stream.mapEffect(Stream.unwrapScoped(growth(key)), () => size(key))
+    subscribeToTableLocationSize: (_root, key) => Stream.mapEffect(board.growth(key.uri), () => size(key))
   }
 }
 
@@ -147,9 +127,11 @@ export const multiRootBackend = (
   settings: Settings
 ): Backend => {
   const opened = new Map<string, Backend>()
+  // One for all, since a live table may be listed by one opening of its root and read by a later one.
+  const board = makeBoard()
   const open = (root: string): Effect.Effect<Backend, TableDataException> =>
     Effect.map(openDataset(provider, root, settings), ({ dataset }) => {
-      const backend = backendOf(dataset)
+      const backend = backendOf(dataset, board)
       opened.set(root, backend)
       return backend
     })
