@@ -6,7 +6,8 @@ import { isMissing } from "../errors.js"
 
 /** A watcher that cannot fail: since polls find everything, trouble with it costs one warning and some delay. */
 export interface Hints {
-  readonly watch: (uri: string) => Effect.Effect<void>
+  /** Gives false for a directory that is not there, which must be watched again once it is. */
+  readonly watch: (uri: string) => Effect.Effect<boolean>
   readonly unwatch: (uri: string) => Effect.Effect<void>
   /** Whether changes can be expected to be hinted. */
   readonly areReliable: () => boolean
@@ -48,8 +49,12 @@ export const startHints = (
     return {
       watch: (uri) =>
         watcher
-          ? Effect.catchAll(watcher.add(uri), (error) => (isMissing(error) ? Effect.void : warnOf(error)))
-          : Effect.void,
+          ? Effect.matchEffect(watcher.add(uri), {
+              onSuccess: () => Effect.succeed(true),
+              onFailure: (error) =>
+                isMissing(error) ? Effect.succeed(false) : Effect.as(warnOf(error), true)
+            })
+          : Effect.succeed(true),
       unwatch: (uri) => watcher?.remove(uri) ?? Effect.void,
       areReliable: () => watcher !== undefined && !warned,
       afterPoll: (foundChanges) =>

@@ -22,8 +22,8 @@ export interface TreeSetup {
     text: string | null,
     uri: string
   ) => Either.Either<boolean, TableDataException>
-  /** Called before a directory is listed, so that no change falls between the two. */
-  readonly watch?: (uri: string) => Effect.Effect<void>
+  /** Called before a directory is listed, so that no change falls between the two. False if it is not there. */
+  readonly watch?: (uri: string) => Effect.Effect<boolean>
   readonly unwatch?: (uri: string) => Effect.Effect<void>
 }
 
@@ -124,7 +124,7 @@ export const makeTree = (setup: TreeSetup): Tree => {
         directory.parent.children.delete(directory.name)
         directories.delete(directory.uri)
       }
-      if (directory.watched && unwatch) yield* unwatch(directory.uri)
+      if (unwatch) yield* unwatch(directory.uri)
       directory.watched = false
     })
 
@@ -197,10 +197,11 @@ export const makeTree = (setup: TreeSetup): Tree => {
 
   const visit = Effect.fnUntraced(function* (directory: Directory, wasHinted: boolean, changes: Changes) {
     // A hint may mean that the directory was made anew, which ends its watch.
-    if (watch && (wasHinted || !directory.watched)) yield* watch(directory.uri)
-    directory.watched = true
+    if (watch && (wasHinted || !directory.watched)) directory.watched = yield* watch(directory.uri)
     if (directory === root) {
       rootEntry = Option.getOrUndefined(yield* Effect.mapError(provider.stat(root.uri), fromChannelError))
+      // It has only just appeared, and has no watched parent to tell of that.
+      if (watch && rootEntry && !root.watched) root.watched = yield* watch(root.uri)
       if (rootEntry?.kind === "file") {
         updateFiles(root, [rootEntry], changes)
         return yield* updateChildren(root, [], changes)

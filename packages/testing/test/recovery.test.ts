@@ -1,0 +1,33 @@
+import { expect, it } from "@effect/vitest"
+import { Cause, Effect, Layer } from "effect"
+import { Dataset, FileHandle, LocalChannels } from "millrace"
+import { Faults } from "millrace/testing"
+import { put, treeOf } from "../../datasets/test/support/files.js"
+import { captureWarnings, followUpdates } from "../../datasets/test/support/tables.js"
+import { arrowFile, schema } from "./support/arrow.js"
+
+const local = Effect.provide(Layer.provide(Faults.layerProvider, LocalChannels.layer()))
+const byHints = { schema, refreshing: true, pollInterval: "1 hour" }
+
+it.scopedLive("a root that appears between its watch and its listing is still watched", () =>
+  Effect.gen(function* () {
+    const root = yield* treeOf({ "a.arrow": arrowFile([1]) })
+    yield* Faults.inject("provider.watch", Faults.fail("NotFound"), { times: 1 })
+    const updates = yield* followUpdates(yield* Dataset.open(root, byHints))
+    expect(yield* updates.take(2)).toEqual(["a.arrow + 1", "caught up"])
+    yield* put(root, "b.arrow", arrowFile([2]))
+    expect(yield* Effect.timeout(updates.take(), "10 seconds")).toEqual(["b.arrow + 2"])
+  }).pipe(local)
+)
+
+it.scopedLive("a writer's failed close is a defect only if it would otherwise go unseen", () => {
+  const { warnings, provide } = captureWarnings()
+  return Effect.gen(function* () {
+    const open = FileHandle.open(`${yield* treeOf({})}/a`, { mode: "truncate" })
+    yield* Faults.inject("syscalls.close", Faults.fail("NoSpace"))
+    const alone = yield* Effect.cause(Effect.scoped(open))
+    expect(Array.from(Cause.defects(alone))).toMatchObject([{ reason: "NoSpace" }])
+    const failing = yield* Effect.cause(Effect.scoped(Effect.zipRight(open, Effect.fail("mine"))))
+    expect([failing, warnings]).toEqual([Cause.fail("mine"), [{ message: "Could not close a file" }]])
+  }).pipe(provide, Effect.provide(Faults.layerSyscalls))
+})
