@@ -1,5 +1,7 @@
+import * as Cause from "effect/Cause"
 import * as Config from "effect/Config"
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
 import { constants } from "node:fs"
 import { resolve } from "node:path"
@@ -34,6 +36,16 @@ export const safetyCheckEnabled: Config.Config<boolean> = Config.boolean("safety
 export const loadSafetyCheck = (operation: string, uri: string): Effect.Effect<boolean, ChannelError> =>
   Effect.mapError(safetyCheckEnabled, (error) => invalidArgument(operation, uri, error.message))
 
+/** A failed close may have lost writes. A scope that is failing anyway keeps its own, typed, cause. */
+const closeWithScope =
+  (handle: FileHandle) =>
+  (exit: Exit.Exit<unknown, unknown>): Effect.Effect<void> =>
+    Effect.catchAll(handle.close, (error) =>
+      Exit.isSuccess(exit)
+        ? Effect.die(error)
+        : Effect.logWarning("Could not close a file", Cause.fail(error))
+    )
+
 /** Opens the file and ties it to the scope. Waiting can be interrupted; nothing is left open if it is. */
 export const acquire = (
   settings: DescriptorSettings,
@@ -64,7 +76,7 @@ export const acquire = (
           )
           closer.guard(handle)
           const register = Effect.flatMap(Effect.scope, (scope) =>
-            Effect.as(Scope.addFinalizer(scope, Effect.orDie(handle.close)), handle)
+            Effect.as(Scope.addFinalizerExit(scope, closeWithScope(handle)), handle)
           )
           const postClose = options?.postClose
           if (postClose === undefined) return register
