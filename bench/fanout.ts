@@ -1,5 +1,5 @@
 /** Bursts of events to many subscribers, each of which adds up all that it gets. */
-import { Array as Arr, Chunk, Effect, Fiber, PubSub, Stream } from "effect"
+import { Array as Arr, Chunk, Effect, PubSub, Stream } from "effect"
 import { SubscriptionAggregator } from "millrace/tables"
 import { share, Subject } from "rxjs"
 import { race } from "./support/measure.js"
@@ -8,23 +8,32 @@ import { compare } from "./support/report.js"
 const subscribers = 100
 const bursts = 100
 const burst = Arr.range(1, 1000)
-const eventCount = bursts * burst.length
 const sumEach = bursts * 500_500
 
-const addUp = <E>(events: Stream.Stream<number, E>): Effect.Effect<number, E> =>
-  Stream.runFold(Stream.chunks(Stream.take(events, eventCount)), 0, (sum, chunk) =>
-    Chunk.reduce(chunk, sum, (a, b) => a + b)
-  )
-
-/** Subscribers get their turn after each burst, so that bursts do not merge. */
+/** Each burst waits until every subscriber has all of the one before, so that bursts do not merge. */
 const fanOut = <E>(
   streams: ReadonlyArray<Stream.Stream<number, E>>,
   publish: Effect.Effect<unknown>
 ): Effect.Effect<unknown, E> =>
   Effect.gen(function* () {
-    const fibers = yield* Effect.forEach(streams, (events) => Effect.fork(addUp(events)))
-    for (let sent = 0; sent < bursts; sent++) yield* Effect.zipRight(Effect.yieldNow(), publish)
-    return yield* Fiber.joinAll(fibers)
+    const delivered = yield* Effect.makeLatch()
+    let outstanding = 0
+    const totals = yield* Effect.forEach(streams, (events) => {
+      const total = { sum: 0 }
+      const addUp = (chunk: Chunk.Chunk<number>): void => {
+        total.sum += Chunk.toReadonlyArray(chunk).reduce((sum, event) => sum + event, 0)
+        if ((outstanding -= chunk.length) === 0) delivered.unsafeOpen()
+      }
+      return Effect.as(
+        Effect.fork(Stream.runForEachChunk(events, (chunk) => Effect.sync(() => addUp(chunk)))),
+        total
+      )
+    })
+    for (let sent = 0; sent < bursts; sent++) {
+      outstanding = subscribers * burst.length
+      yield* Effect.all([delivered.close, publish, delivered.await])
+    }
+    return totals.map(({ sum }) => sum)
   })
 
 const took = await race(Arr.replicate(sumEach, subscribers), {

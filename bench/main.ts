@@ -3,6 +3,7 @@ import { spawn } from "node:child_process"
 import { once } from "node:events"
 import { createInterface } from "node:readline"
 import { fileURLToPath } from "node:url"
+import { build } from "tsdown"
 import { publish } from "./support/publish.js"
 import type { Row } from "./support/report.js"
 
@@ -10,8 +11,7 @@ const suites = ["reads", "pool", "fanout", "scan", "rows", "live", "scaling", "c
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url))
 
 const runSuite = async (name: string): Promise<Array<Row>> => {
-  const child = spawn(process.execPath, ["--expose-gc", "--import", "tsx", here(`${name}.ts`)], {
-    env: { ...process.env, TSX_TSCONFIG_PATH: here("tsconfig.json") },
+  const child = spawn(process.execPath, ["--expose-gc", here(`.cache/${name}.js`)], {
     stdio: ["ignore", "pipe", "inherit"]
   })
   const exited = once(child, "exit")
@@ -30,6 +30,17 @@ const runSuite = async (name: string): Promise<Array<Row>> => {
 const named = process.argv.slice(2).filter((argument) => !argument.startsWith("--"))
 const unknown = named.find((name) => !suites.includes(name))
 if (unknown) throw new Error(`There is no suite ${unknown}. The suites are ${suites.join(", ")}.`)
+
+// Compiled ahead, because tsx slows each closure down to keep its name.
+await build({
+  config: false,
+  entry: [...suites, "support/scanOnce", "support/slowS3"].map((name) => here(`${name}.ts`)),
+  outDir: here(".cache"),
+  deps: { neverBundle: /^[^./]/ },
+  fixedExtension: false,
+  dts: false,
+  logLevel: "error"
+})
 
 const rows: Array<Row> = []
 for (const name of named.length > 0 ? named : suites) rows.push(...(await runSuite(name)))

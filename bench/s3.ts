@@ -18,8 +18,8 @@ const rows = 500_000
 const root = await trades(rows, 200)
 const Bucket = "bench"
 
-const script = fileURLToPath(new URL("support/slowS3.ts", import.meta.url))
-const server = spawn(process.execPath, [...process.execArgv, script], { stdio: ["pipe", "pipe", "inherit"] })
+const script = fileURLToPath(new URL("support/slowS3.js", import.meta.url))
+const server = spawn(process.execPath, [script], { stdio: ["pipe", "pipe", "inherit"] })
 const [line] = await once(createInterface(server.stdout), "line")
 const connection: Connection = JSON.parse(line)
 const { endpoint, region, credentials } = connection

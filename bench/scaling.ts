@@ -12,8 +12,8 @@ const numbersFrom = (...args: Array<string>): Array<number> =>
     .map(Number)
 
 const scan = (rows: number, files: number) => async (): Promise<{ time: number; memory: number }> => {
-  const script = fileURLToPath(new URL("support/scanOnce.ts", import.meta.url))
-  const [sum, time = NaN, memory = NaN] = numbersFrom(...process.execArgv, script, await trades(rows, files))
+  const script = fileURLToPath(new URL("support/scanOnce.js", import.meta.url))
+  const [sum, time = NaN, memory = NaN] = numbersFrom(script, await trades(rows, files))
   assert.equal(sum, sumOfIds(rows))
   return { time, memory }
 }

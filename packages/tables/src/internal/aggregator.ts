@@ -18,6 +18,7 @@ import { TableDataException } from "../TableDataException.js"
 import type { Receiver } from "./broadcast.js"
 import { type Lock, makeLock } from "./lock.js"
 import { allOrNothing } from "./scopes.js"
+import { streamOfPulls } from "./pulling.js"
 import { makeSourceRun, type SourceRun } from "./sourceRun.js"
 
 export const subscriptions: Metric.Metric.Gauge<number> = Metric.gauge("millrace_subscriptions", {
@@ -112,7 +113,7 @@ export const makeAggregator = <A, R>(
     const next = Effect.flatMap(receiver.take, (events) =>
       events === "lagged" ? recoverFromLag(receiver) : Effect.succeed(events)
     )
-    return { snapshot: present, updates: Stream.repeatEffectChunk(next) }
+    return { snapshot: present, updates: streamOfPulls(next) }
   }).pipe(allOrNothing)
 
   const signal = (

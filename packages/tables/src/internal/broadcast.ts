@@ -40,7 +40,7 @@ export const makeBroadcast = <A, E>(capacity: number): Effect.Effect<Broadcast<A
     const receive = Effect.map(pubsub.subscribe, (queue): Receiver<A, E> => {
       let expected = published
 
-      const merge = (messages: Chunk.Chunk<Message<A>>): Chunk.Chunk<A> | "lagged" => {
+      const merge = (messages: Iterable<Message<A>>): Chunk.Chunk<A> | "lagged" => {
         let events = Chunk.empty<A>()
         for (const message of messages) {
           if (message.index > expected) return "lagged"
@@ -51,12 +51,18 @@ export const makeBroadcast = <A, E>(capacity: number): Effect.Effect<Broadcast<A
         return events
       }
 
+      const deliver = (messages: Iterable<Message<A>>): Receiver<A, E>["take"] => {
+        const events = merge(messages)
+        return events !== "lagged" && Chunk.isEmpty(events) ? take : Effect.succeed(events)
+      }
+
       const take: Receiver<A, E>["take"] = Effect.suspend(() => {
         if (ending && expected === published) return Effect.failCause(ending)
-        return Effect.flatMap(queue.takeBetween(1, capacity + 1), (messages) => {
-          const events = merge(messages)
-          return events !== "lagged" && Chunk.isEmpty(events) ? take : Effect.succeed(events)
-        })
+        return Effect.flatMap(queue.take, (first) =>
+          first.index + 1 === published
+            ? deliver([first])
+            : Effect.flatMap(queue.takeAll, (rest) => deliver([first, ...rest]))
+        )
       })
 
       return { take, skipBacklog: Effect.sync(() => void (expected = published)) }

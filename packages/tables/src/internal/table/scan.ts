@@ -5,7 +5,6 @@ import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as ExecutionStrategy from "effect/ExecutionStrategy"
 import * as Exit from "effect/Exit"
-import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import { makeBatch } from "../../Columns.js"
@@ -16,6 +15,7 @@ import type { LocationUpdate } from "../../TableLocationProvider.js"
 import { requireSize } from "../location.js"
 import * as Positions from "../positions.js"
 import { sizeConcurrency } from "../provider.js"
+import { streamOfPulls } from "../pulling.js"
 import { Backlog, type CaughtUp, type Progress, type Removal } from "./backlog.js"
 import { makePacer } from "./pacing.js"
 import type { Projection } from "./projection.js"
@@ -183,9 +183,9 @@ export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException,
       }
     })
 
-    const events = Stream.unfoldChunkEffect(undefined, () =>
+    const events = streamOfPulls(
       Effect.map(pull, (events: ReadonlyArray<Event>) =>
-        events.length === 0 ? Option.none() : Option.some([Chunk.unsafeFromArray(events), undefined] as const)
+        events.length > 0 ? Chunk.unsafeFromArray(events) : undefined
       )
     )
     return { start, events, ambiguousId: () => backlog.ambiguousId }
