@@ -39,8 +39,5 @@ export interface FileLayout {
  * `Unsupported` or `LimitExceeded`. Failures of `source.read` pass through unchanged.
  */
 export interface Format {
-  readonly name: string
-  /** Whether a file may be appended to while it is read. */
-  readonly grows: boolean
   readonly inspect: (source: Source, limits: Limits) => Effect.Effect<FileLayout, TableDataException>
 }

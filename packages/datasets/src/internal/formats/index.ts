@@ -1,18 +1,18 @@
 import type { TableDataException } from "@millrace/tables"
 import * as Effect from "effect/Effect"
+import { latin1 } from "../bytes.js"
 import type { Limits } from "../limits.js"
 import { arrowFile, arrowMagic } from "./arrow/file.js"
 import { arrowStream, streamMagic } from "./arrow/stream.js"
-import { latin1, readHead, readTail, remembering, type Window } from "./bytes.js"
 import type { FileLayout, Format, Source } from "./Format.js"
 import { attempt, corrupt, incomplete, unsupported } from "./FormatError.js"
+import { parquetMagic } from "./parquet/framing.js"
 import { parquet } from "./parquet/parquet.js"
-
-export { wasmMemoryBytes } from "./parquet/wasm.js"
+import { readHead, readTail, remembering, type Window } from "./windows.js"
 
 /** What a file of each format starts with. An encrypted Parquet file is refused once its footer is there. */
 const leaders: ReadonlyArray<readonly [string, Format]> = [
-  ["PAR1", parquet],
+  [parquetMagic, parquet],
   ["PARE", parquet],
   [arrowMagic, arrowFile],
   [streamMagic, arrowStream]
@@ -31,7 +31,7 @@ const byLeader = (head: Window): Format => {
 
 const byTrailer = (tail: Window): Format | undefined => {
   const end = latin1(tail.bytes.subarray(-arrowMagic.length))
-  if (end.endsWith("PAR1")) return parquet
+  if (end.endsWith(parquetMagic)) return parquet
   return end === arrowMagic ? arrowFile : undefined
 }
 

@@ -10,7 +10,8 @@ import {
   util,
   Vector
 } from "apache-arrow"
-import { childFields, entryType, isLarge } from "./typeFamilies.js"
+import { entryType, isLarge, isView } from "./typeFamilies.js"
+import { childFields } from "./typeLayouts.js"
 
 /** The value at an index, or null. */
 export type Cell<A> = (index: number) => A | null
@@ -140,7 +141,7 @@ export const buildIntegers = (type: DataType, length: number, cell: Cell<bigint>
 /** For text and binary types, other than those of a fixed size. */
 export const buildBytes = (type: DataType, length: number, cell: Cell<Uint8Array>): Data => {
   const parts = Array.from({ length }, (_, index) => cell(index))
-  if (DataType.isUtf8View(type) || DataType.isBinaryView(type)) return buildViews(type, parts)
+  if (isView(type)) return buildViews(type, parts)
   const starts = [0]
   let size = 0
   for (const part of parts) starts.push((size += part?.length ?? 0))

@@ -6,7 +6,10 @@ import { Columns } from "@millrace/tables"
 import * as Arrow from "apache-arrow"
 import { DataType, Field } from "apache-arrow"
 import * as Arr from "effect/Array"
+import * as Order from "effect/Order"
+import { at } from "../bytes.js"
 import * as Family from "./typeFamilies.js"
+import { childFields } from "./typeLayouts.js"
 
 /** Undefined when there is none. */
 export const commonType = (all: ReadonlyArray<DataType>): DataType | undefined => {
@@ -58,7 +61,7 @@ const commonFloat = (types: ReadonlyArray<DataType>): DataType | undefined =>
   )
 
 const commonTemporal = (types: ReadonlyArray<Family.Temporal>): DataType | undefined => {
-  const finest = types.reduce((a, b) => (Family.ticksPerDay(b) > Family.ticksPerDay(a) ? b : a))
+  const finest = types.reduce((a, b) => (Family.nanosPerTick(b) < Family.nanosPerTick(a) ? b : a))
   if (!types.every((type) => Family.meanTheSameTime(type, finest))) return undefined
   if (!DataType.isTimestamp(finest) || !types.every(DataType.isTimestamp)) return finest
   const zones = new Set(types.map(({ timezone }) => timezone || null))
@@ -66,7 +69,7 @@ const commonTemporal = (types: ReadonlyArray<Family.Temporal>): DataType | undef
 }
 
 const commonList = (types: ReadonlyArray<Family.AnyList>): DataType | undefined => {
-  const elements = types.flatMap(Family.childFields)
+  const elements = types.flatMap(childFields)
   const names = new Set(elements.map(({ name }) => name))
   const element = commonField(names.size === 1 ? [...names].join() : "item", elements)
   if (element === undefined) return undefined
@@ -78,26 +81,19 @@ const commonList = (types: ReadonlyArray<Family.AnyList>): DataType | undefined 
 }
 
 const commonMap = (types: ReadonlyArray<Arrow.Map_>): DataType | undefined => {
-  const [key, value] = ["key", "value"].map((name, position) =>
-    commonField(
-      name,
-      types.flatMap((type) => Family.childFields(type).slice(position, position + 1))
-    )
-  )
+  const commonPart = (name: string, position: number): Field<DataType> | undefined => {
+    const parts = types.map((type) => at(childFields(type), position))
+    return commonField(name, parts)
+  }
+  const [key, value] = [commonPart("key", 0), commonPart("value", 1)]
   if (key === undefined || value === undefined) return undefined
-  const entries = new Field(
-    "entries",
-    new Arrow.Struct<{ key: DataType; value: DataType }>([key, value]),
-    false
-  )
-  return new Arrow.Map_(
-    entries,
-    types.every(({ keysSorted }) => keysSorted)
-  )
+  const entry = new Arrow.Struct<{ key: DataType; value: DataType }>([key, value])
+  const keysSorted = types.every((type) => type.keysSorted)
+  return new Arrow.Map_(new Field("entries", entry, false), keysSorted)
 }
 
 const commonStruct = (types: ReadonlyArray<Arrow.Struct>, agree: boolean): DataType | undefined => {
-  const lists = types.map(Family.childFields)
+  const lists = types.map(childFields)
   // Fields that share a name cannot be matched up.
   if (lists.some((fields) => Family.repeatedName(fields) !== undefined)) return agree ? types[0] : undefined
   const fields = [...matchByName(lists)].map(([name, found]) =>
@@ -133,9 +129,7 @@ export const commonMetadata = (
 export const matchByName = (lists: ReadonlyArray<Family.Fields>): Map<string, Array<Field<DataType>>> => {
   const ranked = lists
     .map((fields) => ({ fields, names: JSON.stringify(fields.map(({ name }) => name)) }))
-    .sort(
-      (a, b) => b.fields.length - a.fields.length || Number(a.names > b.names) - Number(a.names < b.names)
-    )
+    .sort((a, b) => b.fields.length - a.fields.length || Order.string(a.names, b.names))
   const byName = new Map<string, Array<Field<DataType>>>()
   for (const field of ranked.flatMap(({ fields }) => fields)) {
     const found = byName.get(field.name)

@@ -4,7 +4,9 @@ import { Data, DataType, type Dictionary, type Field, type Struct, Vector } from
 import * as Either from "effect/Either"
 import { DoesNotFit, makeOffsets, nullData } from "./buildData.js"
 import { type Convert, dictionaryEncoder, reindex, scalarConverter } from "./scalarConverters.js"
+import { offsetsOf } from "./storedValues.js"
 import * as Family from "./typeFamilies.js"
+import { childFields, childrenOf } from "./typeLayouts.js"
 
 /**
  * Fails if values of `from` could be lost in `to`. The conversion itself fails on a value that does not fit
@@ -65,7 +67,7 @@ const dictionaryConverter = (from: DataType, to: Dictionary): Planned => {
 }
 
 /** The same rows and nulls, with other children. */
-const withChildren = (data: Data, type: DataType, children: Array<Data>, offsets?: ArrayBufferView): Data =>
+const withChildData = (data: Data, type: DataType, children: Array<Data>, offsets?: ArrayBufferView): Data =>
   new Data(type, data.offset, data.length, data.nullCount, [offsets, undefined, data.nullBitmap], children)
 
 const childAt = (data: Data, position: number): Data => {
@@ -76,10 +78,10 @@ const childAt = (data: Data, position: number): Data => {
 
 /** Fields match by name, as columns do: one that is missing is null, and one that is not asked for is left out. */
 const structConverter = (from: Struct, to: Struct): Planned => {
-  const stored = Family.childFields(from)
+  const stored = childFields(from)
   const repeated = Family.repeatedName(stored)
   if (repeated !== undefined) return Either.left(`two fields are named ${JSON.stringify(repeated)}`)
-  const planned = Family.childFields(to).map(({ name, nullable, type }): Planned => {
+  const planned = childFields(to).map(({ name, nullable, type }): Planned => {
     const position = stored.findIndex((field) => field.name === name)
     const field = stored[position]
     if (field !== undefined) {
@@ -92,36 +94,22 @@ const structConverter = (from: Struct, to: Struct): Planned => {
       ? Either.right((data) => nullData(type, data.length))
       : Either.left(`the field ${JSON.stringify(name)} is missing and is not nullable`)
   })
-  return Either.map(
-    Either.all(planned),
-    (fields) => (data: Data) =>
-      withChildren(
-        data,
-        to,
-        fields.map((convert) => convert(data))
-      )
-  )
-}
-
-const offsetAt = (data: Data, index: number): number => {
-  if (DataType.isFixedSizeList(data.type)) return index * data.stride
-  const offsets: ArrayLike<number | bigint> | undefined = data.valueOffsets
-  return Number(offsets?.[index] ?? 0)
+  return Either.map(Either.all(planned), (fields) => (data: Data) => {
+    const children = fields.map((convert) => convert(data))
+    return withChildData(data, to, children)
+  })
 }
 
 /** Converts only the elements that the lists cover, since a slice keeps its whole child. */
 const convertElements =
   (to: DataType, convert: Convert): Convert =>
   (data) => {
-    const first = offsetAt(data, 0)
-    const elements = convert(childAt(data, 0).slice(first, offsetAt(data, data.length) - first))
-    if (DataType.isFixedSizeList(to)) return withChildren(data, to, [elements])
-    return withChildren(
-      data,
-      to,
-      [elements],
-      makeOffsets(to, data.length, (index) => offsetAt(data, index) - first)
-    )
+    const offsetAt = offsetsOf(data)
+    const first = offsetAt(0)
+    const elements = convert(childAt(data, 0).slice(first, offsetAt(data.length) - first))
+    if (DataType.isFixedSizeList(to)) return withChildData(data, to, [elements])
+    const offsets = makeOffsets(to, data.length, (index) => offsetAt(index) - first)
+    return withChildData(data, to, [elements], offsets)
   }
 
 const listConverter = (from: Family.AnyList, to: Family.AnyList): Planned =>
@@ -134,7 +122,7 @@ type MapType = DataType & Record<"keyType" | "valueType" | "childType", DataType
 const mapConverter = (from: MapType, to: MapType): Planned =>
   Either.zipWith(converter(from.keyType, to.keyType), converter(from.valueType, to.valueType), (key, value) =>
     convertElements(to, (entries) =>
-      withChildren(entries, to.childType, [key(childAt(entries, 0)), value(childAt(entries, 1))])
+      withChildData(entries, to.childType, [key(childAt(entries, 0)), value(childAt(entries, 1))])
     )
   )
 
@@ -145,10 +133,10 @@ type NullSearch = (start: number, end: number) => string | undefined
 const forbiddenNull = (field: Field<DataType>, data: Data): NullSearch | undefined => {
   const { name, nullable, type } = field
   if (DataType.isNull(type) || DataType.isUnion(type)) return undefined
-  const fields: Family.Fields = DataType.isDictionary(type) ? [] : (type.children ?? [])
+  const fields = DataType.isDictionary(type) ? [] : childrenOf(type)
   const inner = fields.flatMap((child, position) => forbiddenNull(child, childAt(data, position)) ?? [])
   if (inner.length === 0 && (nullable || data.nullCount <= 0)) return undefined
-  const childIndex = (index: number): number => (DataType.isStruct(type) ? index : offsetAt(data, index))
+  const childIndex = DataType.isStruct(type) ? (index: number) => index : offsetsOf(data)
   return (start, end) => {
     for (let index = start; index < end; index++) {
       if (!data.getValid(index)) {

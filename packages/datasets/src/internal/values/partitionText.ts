@@ -4,6 +4,7 @@ import { Bool, DataType, DateDay, Float64, Int64, TimestampMicrosecond, Utf8 } f
 import * as BigDecimal from "effect/BigDecimal"
 import * as Either from "effect/Either"
 import * as Option from "effect/Option"
+import { nanosPerMilli, nanosPerSecond } from "./typeFamilies.js"
 
 type Value = PartitionValue.PartitionValue
 
@@ -124,7 +125,8 @@ const formatValue = (type: DataType, value: NonNullable<Value>): string => {
   if (DataType.isTime(type) && typeof value === "bigint")
     return formatInstant(value).slice("1970-01-01 ".length)
   if (DataType.isDate(type) || DataType.isTimestamp(type)) {
-    const text = formatInstant(value instanceof Date ? BigInt(value.getTime()) * 1_000_000n : BigInt(value))
+    const nanos = value instanceof Date ? BigInt(value.getTime()) * nanosPerMilli : BigInt(value)
+    const text = formatInstant(nanos)
     return DataType.isDate(type) ? text.replace(/ .*/, "") : text + (type.timezone ? "Z" : "")
   }
   return Object.is(value, -0) ? "-0.0" : String(value)
@@ -141,9 +143,8 @@ const formatDecimal = ({ scale, value }: BigDecimal.BigDecimal): string => {
 
 /** As SQL prints a timestamp, which is the form that Hive and Spark recognise. */
 const formatInstant = (nanos: bigint): string => {
-  const second = 1_000_000_000n
-  const fraction = ((nanos % second) + second) % second
-  const iso = new Date(Number((nanos - fraction) / second) * 1000).toISOString()
+  const fraction = ((nanos % nanosPerSecond) + nanosPerSecond) % nanosPerSecond
+  const iso = new Date(Number((nanos - fraction) / nanosPerMilli)).toISOString()
   const digits = `.${String(fraction).padStart(9, "0")}`.replace(/\.?0*$/, "")
   return iso.replace(/^\+0?/, "").replace("T", " ").replace(".000Z", digits)
 }

@@ -1,8 +1,9 @@
 /** Lossless conversions between types without children. */
 import { Binary, BinaryView, Data, DataType, type Dictionary, LargeBinary, Vector } from "apache-arrow"
-import { Buffer } from "node:buffer"
+import { latin1 } from "../bytes.js"
 import * as Build from "./buildData.js"
 import { type Cell, DoesNotFit } from "./buildData.js"
+import { entriesOf, integersOf } from "./storedValues.js"
 import * as Family from "./typeFamilies.js"
 
 /** Throws `DoesNotFit`. */
@@ -44,7 +45,7 @@ export const scalarConverter = (source: DataType, to: DataType): Convert | undef
       : undefined
   }
   if (Family.isTemporal(from) && Family.isTemporal(to) && Family.meanTheSameTime(from, to)) {
-    return scaled(Family.ticksPerDay(to), Family.ticksPerDay(from))
+    return scaled(Family.nanosPerTick(from), Family.nanosPerTick(to))
   }
   if (DataType.isFixedSizeBinary(to)) {
     const fits = DataType.isFixedSizeBinary(from) && from.byteWidth === to.byteWidth
@@ -59,16 +60,15 @@ export const scalarConverter = (source: DataType, to: DataType): Convert | undef
 /** Dictionary-encodes a column that already has the type of the dictionary's entries. */
 export const dictionaryEncoder = (to: Dictionary): Convert | undefined => {
   const type: DataType = to.dictionary
-  const read = Family.isText(type) || Family.isBinary(type) ? bytesOf : undefined
-  if (read === undefined) return undefined
+  if (!Family.isText(type) && !Family.isBinary(type)) return undefined
   return (data) => {
-    const cell = read(data)
+    const cell = bytesOf(data)
     const keys = new Map<string, bigint>()
     const entries: Array<Uint8Array> = []
     const indices = Build.buildIntegers(to.indices, data.length, (index) => {
       const bytes = cell(index)
       if (bytes === null) return null
-      const identity = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1")
+      const identity = latin1(bytes)
       const key = keys.get(identity) ?? BigInt(entries.push(bytes) - 1)
       keys.set(identity, key)
       return key
@@ -90,21 +90,13 @@ const withDictionary = (type: Dictionary, indices: Data, dictionary: Vector): Da
 
 const throughDictionary = <A>(data: Data, read: (data: Data) => Cell<A>): Cell<A> => {
   if (data.dictionary === undefined) return read(data)
-  const keys = integersOf(data)
-  const parts: ReadonlyArray<Data> = data.dictionary.data
-  const chunks = parts.map((chunk) => ({
-    length: chunk.length,
-    cell: throughDictionary(chunk, read)
-  }))
+  const entryAt = entriesOf(data)
+  const chunks: ReadonlyArray<Data> = data.dictionary.data
+  const cells = new Map(chunks.map((chunk) => [chunk, throughDictionary(chunk, read)]))
   return (index) => {
-    const key = keys(index)
-    if (key === null) return null
-    let rest = Number(key)
-    for (const chunk of chunks) {
-      if (rest >= 0 && rest < chunk.length) return chunk.cell(rest)
-      rest -= chunk.length
-    }
-    throw new DoesNotFit(`its dictionary has no entry ${key}`)
+    if (!data.getValid(index)) return null
+    const [chunk, row] = entryAt(index)
+    return cells.get(chunk)?.(row) ?? null
   }
 }
 
@@ -119,21 +111,4 @@ const bytesOf = (data: Data): Cell<Uint8Array> => {
   if (DataType.isUtf8(data.type)) return gettersOf(data.clone(new Binary()))
   if (DataType.isLargeUtf8(data.type)) return gettersOf(data.clone(new LargeBinary()))
   return gettersOf(DataType.isUtf8View(data.type) ? data.clone(new BinaryView()) : data)
-}
-
-/** The stored integer of an integer, a time, a decimal or a dictionary key. */
-export const integersOf = (data: Data): Cell<bigint> => {
-  const values: ArrayLike<number | bigint> = data.values
-  const words = data.stride
-  if (values.length < data.length * words) throw new DoesNotFit("its buffer is shorter than its length")
-  const hasNulls = data.nullCount > 0
-  const isDecimal = DataType.isDecimal(data.type)
-  return (index) => {
-    if (hasNulls && !data.getValid(index)) return null
-    let value = 0n
-    for (let word = words - 1; word > 0; word--)
-      value = (value + BigInt(values[index * words + word] ?? 0)) << 32n
-    value += BigInt(values[index * words] ?? 0)
-    return isDecimal ? BigInt.asIntN(32 * words, value) : value
-  }
 }

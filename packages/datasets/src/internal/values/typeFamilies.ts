@@ -31,6 +31,13 @@ export const isBinary = (type: DataType): boolean =>
 export const isAnyList = (type: DataType): type is AnyList =>
   DataType.isList(type) || DataType.isLargeList(type) || DataType.isFixedSizeList(type)
 
+export const isView = (type: DataType): boolean => DataType.isUtf8View(type) || DataType.isBinaryView(type)
+
+export const hasVariableSize = (type: DataType): boolean =>
+  isText(type) || (isBinary(type) && !DataType.isFixedSizeBinary(type))
+
+export const hasElements = (type: DataType): boolean => isAnyList(type) || DataType.isMap(type)
+
 /** Whether its offsets have 64 bits. */
 export const isLarge = (type: DataType): boolean =>
   DataType.isLargeUtf8(type) || DataType.isLargeBinary(type) || DataType.isLargeList(type)
@@ -46,14 +53,18 @@ export const meanTheSameTime = (a: Temporal, b: Temporal): boolean =>
   a.typeId === b.typeId &&
   (!DataType.isTimestamp(a) || !DataType.isTimestamp(b) || !a.timezone === !b.timezone)
 
-/** How many steps of the stored integer make a day. */
-export const ticksPerDay = (type: Temporal): bigint => {
-  if (!DataType.isDate(type)) return 86_400n * 1000n ** BigInt(type.unit)
-  return type.unit === DateUnit.DAY ? 1n : 86_400_000n
+export const nanosPerMilli = 1_000_000n
+export const nanosPerSecond = 1_000_000_000n
+export const nanosPerDay: bigint = 86_400n * nanosPerSecond
+
+/** The nanoseconds in one step of the stored integer. */
+export const nanosPerTick = (type: Temporal): bigint => {
+  if (!DataType.isDate(type)) return nanosPerSecond / 1000n ** BigInt(type.unit)
+  return type.unit === DateUnit.DAY ? nanosPerDay : nanosPerMilli
 }
 
 /** The bits of an integer, apart from its sign. */
-export const magnitudeBits = (type: Int): number => type.bitWidth - (type.isSigned ? 1 : 0)
+const magnitudeBits = (type: Int): number => type.bitWidth - (type.isSigned ? 1 : 0)
 
 export const holdsInteger = (wide: Int | Float, type: Int): boolean =>
   DataType.isInt(wide)
@@ -71,14 +82,11 @@ export const entryType = (type: { readonly dictionary: DataType }): DataType => 
 export const withoutDictionary = (type: DataType): DataType =>
   DataType.isDictionary(type) ? withoutDictionary(entryType(type)) : type
 
-/** The children of a list, a struct, a union or a map's entries; for a map, its key and its value. */
-export const childFields = (type: DataType): Fields => {
-  if (DataType.isMap(type)) return childFields(type.childType)
-  // apache-arrow leaves `children` null on types without any, whatever its typings say.
-  return type.children ?? []
-}
-
 export const repeatedName = (fields: Fields): string | undefined => {
   const names = new Set<string>()
-  return fields.find(({ name }) => names.size === names.add(name).size)?.name
+  for (const { name } of fields) {
+    if (names.has(name)) return name
+    names.add(name)
+  }
+  return undefined
 }

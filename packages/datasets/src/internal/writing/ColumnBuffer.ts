@@ -2,13 +2,17 @@
 import { Columns } from "@millrace/tables"
 import { Data, DataType, type Decimal } from "apache-arrow"
 import { isUtf8 } from "node:buffer"
-import { at } from "../formats/bytes.js"
-import { arrayClassOf, bytesPerValue, childrenOf } from "../formats/schemas.js"
+import { at } from "../bytes.js"
 import { DoesNotFit, nullData } from "../values/buildData.js"
-import { integersOf } from "../values/scalarConverters.js"
+import { entriesOf, integersOf, offsetsOf, valueBytes, viewsOf } from "../values/storedValues.js"
+import { hasElements, hasVariableSize, isView } from "../values/typeFamilies.js"
+import { arrayClassOf, bytesPerValue, childrenOf } from "../values/typeLayouts.js"
 import { Bits, Bytes, type Meter, Offsets } from "./growable.js"
-import * as Source from "./source.js"
-import { nullRow, type Rows } from "./source.js"
+
+/** Indices into a column. `nullRow` stands for a null. */
+export type Rows = Int32Array
+
+const nullRow = -1
 
 /** The buffers of a column, apart from its validity. */
 interface Values {
@@ -50,7 +54,7 @@ export class ColumnBuffer {
   }
 
   private appendEntries(source: Data, rows: Rows): void {
-    const entryAt = Source.entriesOf(source)
+    const entryAt = entriesOf(source)
     const entries = new Int32Array(rows.length).fill(nullRow)
     let current: Data = source.dictionary?.data[0] ?? nullData(this.type, 0)
     let start = 0
@@ -72,8 +76,8 @@ const valuesOf = (type: DataType, meter: Meter): Values => {
   if (DataType.isNull(type)) return { append: () => {}, finish: () => ({}) }
   if (DataType.isBool(type)) return booleans(meter)
   if (DataType.isStruct(type)) return structs(type, meter)
-  if (Source.hasElements(type)) return lists(type, meter)
-  return Source.hasVariableSize(type) ? variableSize(type, meter) : fixedSize(type, meter)
+  if (hasElements(type)) return lists(type, meter)
+  return hasVariableSize(type) ? variableSize(type, meter) : fixedSize(type, meter)
 }
 
 /** Calls `onRun` for each stretch of consecutive rows, and with `nullRow` for each null. */
@@ -115,7 +119,7 @@ const fixedSize = (type: DataType, meter: Meter): Values => {
   return {
     append: (source, rows) => {
       if (DataType.isDecimal(type)) checkDigits(type, source, rows)
-      const values = Source.valueBytes(source)
+      const values = valueBytes(source)
       forEachRun(rows, (first, count) => {
         if (first === nullRow) bytes.extend(width)
         else bytes.append(values, first * width, (first + count) * width)
@@ -138,7 +142,7 @@ const variableSize = (type: DataType, meter: Meter): Values => {
   const offsets = new Offsets(meter)
   const bytes = new Bytes(meter)
   const appendViews = (source: Data, rows: Rows): void => {
-    const viewAt = Source.viewsOf(source)
+    const viewAt = viewsOf(source)
     appendSizes(offsets, rows, (row) => {
       const value = viewAt(row)
       bytes.append(value, 0, value.length)
@@ -146,8 +150,8 @@ const variableSize = (type: DataType, meter: Meter): Values => {
     })
   }
   const appendRanges = (source: Data, rows: Rows): void => {
-    const offsetAt = Source.offsetsOf(source)
-    const values = Source.valueBytes(source)
+    const offsetAt = offsetsOf(source)
+    const values = valueBytes(source)
     appendSizes(offsets, rows, (row) => offsetAt(row + 1) - offsetAt(row))
     forEachRun(rows, (first, count) => {
       if (first !== nullRow) bytes.append(values, offsetAt(first), offsetAt(first + count))
@@ -156,7 +160,7 @@ const variableSize = (type: DataType, meter: Meter): Values => {
   return {
     append: (source, rows) => {
       const start = bytes.length
-      if (Source.isView(source.type)) appendViews(source, rows)
+      if (isView(source.type)) appendViews(source, rows)
       else appendRanges(source, rows)
       if (DataType.isUtf8(type) && !isUtf8(bytes.array.subarray(start, bytes.length))) {
         throw new DoesNotFit("a text is not valid UTF-8")
@@ -181,7 +185,7 @@ const lists = (type: DataType, meter: Meter): Values => {
   const elements = new ColumnBuffer(at(childrenOf(type), 0).type, meter)
   return {
     append: (source, rows) => {
-      const offsetAt = Source.offsetsOf(source)
+      const offsetAt = offsetsOf(source)
       const wanted: Array<number> = []
       appendSizes(offsets, rows, (row) => {
         const [start, end] = [offsetAt(row), offsetAt(row + 1)]

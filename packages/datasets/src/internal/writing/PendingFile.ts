@@ -1,14 +1,14 @@
 import type { Data, DataType, Schema } from "apache-arrow"
-import { at, sumOf } from "../formats/bytes.js"
-import { childrenOf } from "../formats/schemas.js"
+import { at, sumOf } from "../bytes.js"
 import type { Fields } from "../values/typeFamilies.js"
-import { ColumnBuffer } from "./ColumnBuffer.js"
+import { childrenOf } from "../values/typeLayouts.js"
+import { ColumnBuffer, type Rows } from "./ColumnBuffer.js"
 import { encodeRowGroup } from "./encoder.js"
 import type { Meter } from "./growable.js"
 import { joinRowGroups, maxRowGroups } from "./join.js"
 import { inColumn } from "./refusal.js"
 import type { Settings } from "./settings.js"
-import type { Rows, Weigh } from "./source.js"
+import type { Weigh } from "./weights.js"
 
 /** An allowance for the objects around each buffer, which outweigh the rows when partitions are many. */
 const overheadBytes = 1024
@@ -60,8 +60,10 @@ export class PendingFile {
   append(columns: ReadonlyArray<Data>, rows: Rows, weigh: Weigh): Rows {
     const group = (this.group ??= this.openGroup())
     let count = 0
-    for (; count < rows.length && !this.isGroupFull; count++, group.rows++)
-      group.weight += weigh(at(rows, count))
+    while (count < rows.length && !this.isGroupFull) {
+      group.weight += weigh(at(rows, count++))
+      group.rows++
+    }
     const taken = rows.subarray(0, count)
     this.eachColumn(group, (buffer, position) => buffer.append(at(columns, position), taken))
     this.rows += count

@@ -8,8 +8,8 @@ import { PendingFile } from "./PendingFile.js"
 import type { Publisher } from "./publisher.js"
 import { attempt } from "./refusal.js"
 import type { Settings } from "./settings.js"
-import { weighRows } from "./source.js"
 import type { Share } from "./split.js"
+import { weighRows } from "./weights.js"
 
 /** Ages must not jump when the wall clock is set. */
 export const monotonicMillis: Effect.Effect<number> = Effect.map(Clock.currentTimeNanos, (nanos) =>
@@ -45,7 +45,8 @@ export class Spool<E> {
     return Effect.gen(this, function* () {
       const weigh = yield* attempt(this.root, () => weighRows(columns))
       for (const share of shares) {
-        for (let { rows } = share; rows.length > 0;) {
+        let { rows } = share
+        while (rows.length > 0) {
           const file =
             this.files.get(keyOf(share.directories)) ?? (yield* this.start(share.directories, schema))
           rows = yield* this.change(file, () => file.append(columns, rows, weigh))

@@ -1,9 +1,10 @@
 /** Columns of any stored type, from plain values. */
 import { Data, DataType, Struct } from "apache-arrow"
 import * as Predicate from "effect/Predicate"
-import { at } from "../formats/bytes.js"
+import { at } from "../bytes.js"
 import { buildBooleans, makeOffsets } from "../values/buildData.js"
-import { childFields, type Fields } from "../values/typeFamilies.js"
+import type { Fields } from "../values/typeFamilies.js"
+import { childFields } from "../values/typeLayouts.js"
 import { type Builder, cellsOf, Misfit, refuse, scalarBuilder } from "./scalarBuilders.js"
 
 const builderOf = (type: DataType): Builder => {
@@ -83,29 +84,24 @@ const listBuilder =
       for (const element of list ?? []) elements.push(element)
       starts.push(elements.length)
     }
-    const child = buildChild(
-      build,
-      elements,
-      ({ message, index, path }) =>
-        new Misfit(
-          message,
-          starts.findLastIndex((start) => start <= index),
-          path
-        )
-    )
-    return nested(
-      type,
-      lists,
-      [child],
-      makeOffsets(type, lists.length, (index) => at(starts, index))
-    )
+    const listOfElement = (index: number): number => starts.findLastIndex((start) => start <= index)
+    const restate = ({ message, index, path }: Misfit): Misfit =>
+      new Misfit(message, listOfElement(index), path)
+    const child = buildChild(build, elements, restate)
+    const offsets = makeOffsets(type, lists.length, (index) => at(starts, index))
+    return nested(type, lists, [child], offsets)
   }
 
 const isPair = (value: unknown): value is readonly [unknown, unknown] =>
   Array.isArray(value) && value.length === 2
 
+const toPairs = (map: unknown): unknown => {
+  if (map instanceof Map) return Array.from(map)
+  return isPlainObject(map) ? Object.entries(map) : map
+}
+
 const toEntries = (type: DataType, map: unknown): ReadonlyArray<unknown> => {
-  const pairs: unknown = map instanceof Map ? Array.from(map) : isPlainObject(map) ? Object.entries(map) : map
+  const pairs = toPairs(map)
   if (!Array.isArray(pairs) || !pairs.every(isPair))
     return refuse(type, map, "a Map, a record or an array of pairs")
   const keys = new Set(pairs.map(([key]) => key))

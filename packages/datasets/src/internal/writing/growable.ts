@@ -1,5 +1,5 @@
 /** Memory that grows as it is filled, and says how much it has taken. */
-import { noBytes } from "../formats/bytes.js"
+import { noBytes } from "../bytes.js"
 
 /** The bytes allocated by the buffers that share it. */
 export interface Meter {

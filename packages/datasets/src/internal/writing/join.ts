@@ -3,13 +3,12 @@
  * which for a large one would take too much time and memory. Field ids are those of parquet.thrift.
  */
 import { Buffer } from "node:buffer"
-import { at, sumOf, viewOf } from "../formats/bytes.js"
+import { at, sumOf } from "../bytes.js"
+import { framed, magicBytes, statedFooterLength, trailerBytes } from "../formats/parquet/framing.js"
 import { ThriftReader, ThriftWriter, Wire } from "../formats/parquet/thrift.js"
 
 /** A row group's ordinal has 16 bits. */
 export const maxRowGroups: number = 2 ** 15 - 1
-
-const magic = Buffer.from("PAR1")
 
 /** Reads a field's value, and gives the bytes to put in its place. */
 type Edit = (reader: ThriftReader) => Uint8Array
@@ -40,8 +39,8 @@ const replaceWith =
   }
 
 const footerOf = (file: Uint8Array): ThriftReader => {
-  const end = file.length - 8
-  return new ThriftReader(file.subarray(end - viewOf(file).getUint32(end, true), end))
+  const end = file.length - trailerBytes
+  return new ThriftReader(file.subarray(end - statedFooterLength(file), end))
 }
 
 /** Keeps only the `ColumnMetaData`. The page index goes, since it holds offsets too. */
@@ -79,7 +78,7 @@ const movedGroups = (file: Uint8Array, ordinal: number, distance: number): Array
       6: () => integer((length = reader.size())),
       7: replaceWith(integer(ordinal))
     })
-    groups.push({ pages: file.subarray(magic.length, magic.length + length), metadata, rows })
+    groups.push({ pages: file.subarray(magicBytes, magicBytes + length), metadata, rows })
   }
   reader.struct((id) => {
     if (id === 4) reader.list(moveGroup)
@@ -101,7 +100,6 @@ export const joinRowGroups = (files: ReadonlyArray<Uint8Array>): ReadonlyArray<U
     3: replaceWith(integer(sumOf(groups, ({ rows }) => rows))),
     4: replaceWith(structs(groups.map(({ metadata }) => metadata)))
   })
-  const footerLength = Buffer.alloc(4)
-  footerLength.writeUInt32LE(footer.length)
-  return [magic, ...groups.map(({ pages }) => pages), footer, footerLength, magic]
+  const pages = groups.map((group) => group.pages)
+  return framed(pages, footer)
 }

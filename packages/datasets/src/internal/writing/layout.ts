@@ -2,7 +2,7 @@
 import { Columns } from "@millrace/tables"
 import { type Data, type DataType, Field, type RecordBatch, Schema } from "apache-arrow"
 import * as Either from "effect/Either"
-import { at } from "../formats/bytes.js"
+import { at } from "../bytes.js"
 import { FormatError } from "../formats/FormatError.js"
 import { formatDirectoryName } from "../values/partitionText.js"
 import { type Fields, repeatedName, withoutDictionary } from "../values/typeFamilies.js"

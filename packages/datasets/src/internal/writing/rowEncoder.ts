@@ -8,7 +8,7 @@ import * as Predicate from "effect/Predicate"
 import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
 import { FormatError } from "../formats/FormatError.js"
-import { childFields } from "../values/typeFamilies.js"
+import { childFields } from "../values/typeLayouts.js"
 import { structBuilder } from "./builders.js"
 import { attempt, operation } from "./refusal.js"
 import { rowFields } from "./rowTypes.js"
@@ -25,6 +25,9 @@ interface Problem {
   readonly path: ReadonlyArray<PropertyKey>
   readonly message: string
 }
+
+const protoKeyMessage = `a schema cannot encode the key "__proto__"`
+const nullRowProblem: Problem = { path: [], message: "a row cannot be null" }
 
 const toTypes = (given: unknown = {}): ReadonlyMap<string, DataType> => {
   const isType = (value: unknown): value is DataType => Predicate.isObject(value) && "typeId" in value
@@ -95,30 +98,19 @@ export const makeRowEncoder = <A, R>(
         for (const row of rows) {
           const position = firstRow + encoded.length
           const path = mayHoldRecords ? pathToProtoKey(row) : undefined
-          if (path)
-            return yield* invalidRow(position, {
-              path,
-              message: `a schema cannot encode the key "__proto__"`
-            })
+          if (path !== undefined) return yield* invalidRow(position, { path, message: protoKeyMessage })
           const pending = encode(row)
           const result = ParseResult.eitherOrUndefined(pending) ?? (yield* Effect.either(pending))
           if (Either.isLeft(result)) {
-            return yield* invalidRow(
-              position,
-              yield* deepestProblem(result.left),
-              ParseResult.parseError(result.left)
-            )
+            const problem = yield* deepestProblem(result.left)
+            return yield* invalidRow(position, problem, ParseResult.parseError(result.left))
           }
-          if (Predicate.isNullable(result.right))
-            return yield* invalidRow(position, { path: [], message: "a row cannot be null" })
+          if (Predicate.isNullable(result.right)) return yield* invalidRow(position, nullRowProblem)
           encoded.push(result.right)
         }
-        return yield* attempt(table, () =>
-          Columns.makeBatch(schema, rows.length, build(encoded).children)
-        ).pipe(
-          Effect.mapError((error) =>
-            error.cause instanceof Misfit ? invalidRow(firstRow + error.cause.index, error.cause) : error
-          )
+        const toBatch = (): RecordBatch => Columns.makeBatch(schema, rows.length, build(encoded).children)
+        return yield* Effect.mapError(attempt(table, toBatch), (error) =>
+          error.cause instanceof Misfit ? invalidRow(firstRow + error.cause.index, error.cause) : error
         )
       })
   })

@@ -112,48 +112,58 @@ const propertiesOf = (structs: ReadonlyArray<AST.TypeLiteral>): Map<string, Arra
 const elementsOf = (tuple: AST.TupleType): Array<AST.AST> =>
   [...tuple.elements, ...tuple.rest].map(({ type }) => type)
 
+const isPair = (ast: AST.AST): ast is AST.TupleType =>
+  AST.isTupleType(ast) && ast.elements.length === 2 && ast.rest.length === 0
+
 /** Undefined if no one type stands for every value. */
 const typeOf = (schemas: ReadonlyArray<AST.AST>, depth: number): DataType | undefined => {
-  const alternatives = schemas.flatMap((schema) => alternativesOf(schema))
+  const alternatives = [...new Set(schemas)].flatMap((schema) => alternativesOf(schema))
   const asts = alternatives.map(({ ast }) => ast)
   if (asts.length === 0) return new Arrow.Null()
   if (depth > maxDepth) return undefined
-  const inner = (children: ReadonlyArray<AST.AST>): DataType | undefined =>
-    typeOf([...new Set(children)], depth + 1)
-  const map = (pairs: ReadonlyArray<ReadonlyArray<AST.AST>>): DataType | undefined => {
-    const key = inner(pairs.flatMap((pair) => pair.slice(0, 1)))
-    const value = key && inner(pairs.flatMap((pair) => pair.slice(1)))
-    return value && mapOf(key, value)
-  }
 
-  if (asts.every(isStruct)) {
-    const fields: Array<Field> = []
-    for (const [name, children] of propertiesOf(asts)) {
-      const type = inner(children)
-      if (type === undefined) return undefined
-      fields.push(new Field(name, type, true))
-    }
-    return new Arrow.Struct(fields)
-  }
+  if (asts.every(isStruct)) return structType(asts, depth + 1)
+  if (asts.every(AST.isTupleType)) return arrayType(asts, depth + 1)
   if (asts.every(isRecord)) {
     const signatures = asts.flatMap((ast) => [...ast.propertySignatures, ...ast.indexSignatures])
-    return map(signatures.map(({ type }) => [AST.stringKeyword, type]))
+    const pairs = signatures.map(({ type }) => [AST.stringKeyword, type])
+    return mapType(pairs, depth + 1)
   }
   if (asts.every(AST.isDeclaration) && asts.every((ast) => takes(ast, new Map()))) {
-    return map(asts.map((ast) => ast.typeParameters))
-  }
-  if (asts.every(AST.isTupleType)) {
-    const elements = asts.flatMap(elementsOf)
-    // `Schema.Map` encodes to pairs, which are a list of lists only if key and value have one type.
-    const pairs = elements.flatMap((element) => alternativesOf(element)).map(({ ast }) => ast)
-    const isPair = (ast: AST.AST): ast is AST.TupleType =>
-      AST.isTupleType(ast) && ast.elements.length === 2 && ast.rest.length === 0
-    const element = inner(elements)
-    return element ? listOf(element) : pairs.every(isPair) ? map(pairs.map(elementsOf)) : undefined
+    const pairs = asts.map((ast) => ast.typeParameters)
+    return mapType(pairs, depth + 1)
   }
   const allIntegers = alternatives.every(({ isInteger }) => isInteger)
   const [first, ...others] = asts.map((ast) => scalarType(ast, allIntegers))
   return first && others.every((other) => other && Columns.sameType(first, other)) ? first : undefined
+}
+
+const structType = (structs: ReadonlyArray<AST.TypeLiteral>, depth: number): DataType | undefined => {
+  const fields: Array<Field> = []
+  for (const [name, schemas] of propertiesOf(structs)) {
+    const type = typeOf(schemas, depth)
+    if (type === undefined) return undefined
+    fields.push(new Field(name, type, true))
+  }
+  return new Arrow.Struct(fields)
+}
+
+/** Each pair has the schemas of a key and of its value. */
+const mapType = (pairs: ReadonlyArray<ReadonlyArray<AST.AST>>, depth: number): DataType | undefined => {
+  const keys = pairs.flatMap((pair) => pair.slice(0, 1))
+  const values = pairs.flatMap((pair) => pair.slice(1))
+  const key = typeOf(keys, depth)
+  const value = key && typeOf(values, depth)
+  return value && mapOf(key, value)
+}
+
+const arrayType = (tuples: ReadonlyArray<AST.TupleType>, depth: number): DataType | undefined => {
+  const elements = tuples.flatMap(elementsOf)
+  const element = typeOf(elements, depth)
+  if (element !== undefined) return listOf(element)
+  // `Schema.Map` encodes to pairs, which are a list of lists only if key and value have one type.
+  const pairs = elements.flatMap((schema) => alternativesOf(schema)).map(({ ast }) => ast)
+  return pairs.every(isPair) ? mapType(pairs.map(elementsOf), depth) : undefined
 }
 
 /** Throws a `FormatError` unless the schema, with `types`, gives each column one type. */

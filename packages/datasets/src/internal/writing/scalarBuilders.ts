@@ -9,7 +9,7 @@ import { Buffer } from "node:buffer"
 import { inspect } from "node:util"
 import * as Build from "../values/buildData.js"
 import { DoesNotFit } from "../values/buildData.js"
-import { isTemporal, type Temporal, ticksPerDay } from "../values/typeFamilies.js"
+import { isTemporal, nanosPerMilli, nanosPerTick, type Temporal } from "../values/typeFamilies.js"
 
 /** Turns values into a column. Null and undefined are null. Throws `Misfit`. */
 export type Builder = (values: ReadonlyArray<unknown>) => Data
@@ -74,9 +74,6 @@ const toFloat = (type: Float, value: unknown): number => {
   return Object.is(stored, value) ? value : refuse(type, value, "a number that it holds without rounding")
 }
 
-const nanosPerMilli = 1_000_000n
-const nanosPerDay = 86_400_000n * nanosPerMilli
-
 /** A bigint counts nanoseconds and a number milliseconds. Other forms are left as they are. */
 const inNanos = (type: Temporal, value: unknown): unknown => {
   if (typeof value === "number") {
@@ -91,7 +88,7 @@ const inNanos = (type: Temporal, value: unknown): unknown => {
 }
 
 const toTicks = (type: Temporal): ((value: unknown) => bigint) => {
-  const tick = nanosPerDay / ticksPerDay(type)
+  const tick = nanosPerTick(type)
   return (value) => {
     const nanos = inNanos(type, value)
     if (!DataType.isDuration(type)) return integerOf(canonical(type, nanos)) / tick

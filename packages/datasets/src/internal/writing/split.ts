@@ -4,15 +4,14 @@ import { type Data, DataType, type Field, Vector } from "apache-arrow"
 import * as BigDecimal from "effect/BigDecimal"
 import * as Either from "effect/Either"
 import { Buffer } from "node:buffer"
-import { at, latin1 } from "../formats/bytes.js"
+import { at, latin1 } from "../bytes.js"
 import { FormatError } from "../formats/FormatError.js"
-import { bytesPerValue } from "../formats/schemas.js"
 import { formatDirectoryName } from "../values/partitionText.js"
-import { integersOf } from "../values/scalarConverters.js"
-import { type Fields, isTemporal, ticksPerDay } from "../values/typeFamilies.js"
-import { ColumnBuffer } from "./ColumnBuffer.js"
+import { integersOf, offsetsOf, valueBytes } from "../values/storedValues.js"
+import { type Fields, isTemporal, nanosPerTick } from "../values/typeFamilies.js"
+import { bytesPerValue } from "../values/typeLayouts.js"
+import { ColumnBuffer, type Rows } from "./ColumnBuffer.js"
 import { inColumn } from "./refusal.js"
-import { offsetsOf, type Rows, valueBytes } from "./source.js"
 
 /** The rows of one partition, in their order. */
 export interface Share {
@@ -20,8 +19,6 @@ export interface Share {
   readonly directories: ReadonlyArray<string>
   readonly rows: Rows
 }
-
-const nanosPerDay = 86_400_000_000_000n
 
 /** A value's bytes as text, which is cheap to compare. Only the first row that has them is decoded. */
 const identitiesOf = (data: Data<DataType>): ((row: number) => string) => {
@@ -43,7 +40,7 @@ const valueAt = (data: Data<DataType>, row: number, identity: string): Partition
   if (DataType.isFloat(type)) return Number(new Vector([data]).get(row))
   const integer = integersOf(data)(row) ?? 0n
   if (DataType.isDecimal(type)) return BigDecimal.make(integer, type.scale)
-  return isTemporal(type) ? (integer * nanosPerDay) / ticksPerDay(type) : integer
+  return isTemporal(type) ? integer * nanosPerTick(type) : integer
 }
 
 const directoriesOf = (

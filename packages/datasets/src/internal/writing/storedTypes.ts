@@ -1,9 +1,10 @@
 /** The type that a column has in a file: the same values, in the one layout that readers give back. */
 import { Columns } from "@millrace/tables"
 import { Binary, DataType, DateUnit, Field, List, Map_, Struct, TimeUnit, Utf8 } from "apache-arrow"
-import { at } from "../formats/bytes.js"
+import { at } from "../bytes.js"
 import { unsupported } from "../formats/FormatError.js"
 import * as Family from "../values/typeFamilies.js"
+import { childFields } from "../values/typeLayouts.js"
 
 const readAsIntegers = "other readers would see bare integers"
 
@@ -49,7 +50,7 @@ const storedType = (given: DataType, column: string): DataType => {
   const type = Family.withoutDictionary(given)
   const why = objection(type)
   if (why !== undefined) throw unsupported(`${Columns.describeType(type)} cannot be written: ${why}`, column)
-  const children = Family.childFields(type).map((child) => storedField(child, column))
+  const children = childFields(type).map((child) => storedField(child, column))
   if (DataType.isStruct(type)) return new Struct(children)
   if (DataType.isMap(type)) return mapOf(at(children, 0).type, at(children, 1).type)
   if (Family.isAnyList(type)) return listOf(at(children, 0).type)

@@ -8,9 +8,17 @@ import {
   util,
   type Vector
 } from "apache-arrow"
-import { at, noBytes } from "../bytes.js"
+import { at, noBytes } from "../../bytes.js"
+import { isLarge } from "../../values/typeFamilies.js"
+import {
+  type ArrayClass,
+  arrayClassOf,
+  bytesPerValue,
+  childrenOf,
+  type Integers,
+  viewBytes
+} from "../../values/typeLayouts.js"
 import { corrupt } from "../FormatError.js"
-import { type ArrayClass, arrayClassOf, bytesPerValue, childrenOf, type Integers } from "../schemas.js"
 import type { Span } from "./spans.js"
 import { checkIndices, checkOffsets, checkText, checkUnion, checkViews } from "./validate.js"
 
@@ -36,10 +44,11 @@ const validityOf = (bytes: Uint8Array, length: number, nullCount: number): Uint8
 }
 
 const offsetsOf = (type: DataType, bytes: Uint8Array, length: number, end: number): Integers => {
-  const large = DataType.isLargeBinary(type) || DataType.isLargeUtf8(type) || DataType.isLargeList(type)
   // A field with no values may leave out even its one offset.
   const stored = length === 0 ? new Uint8Array(8) : bytes
-  const offsets = large ? typed(BigInt64Array, stored, length + 1) : typed(Int32Array, stored, length + 1)
+  const offsets = isLarge(type)
+    ? typed(BigInt64Array, stored, length + 1)
+    : typed(Int32Array, stored, length + 1)
   checkOffsets(offsets, end)
   return offsets
 }
@@ -113,7 +122,7 @@ export const assemble = (
       }
       case Type.BinaryView:
       case Type.Utf8View: {
-        const views = typed(Uint8Array, nextBuffer(), length * 16)
+        const views = typed(Uint8Array, nextBuffer(), length * viewBytes)
         const rest = Array.from({ length: at(header.variadicCounts, cursor.variadic++) }, nextBuffer)
         const data = new Data(type, 0, length, nullCount, [undefined, views, validity], [], undefined, rest)
         checkViews(data, views)
@@ -132,10 +141,8 @@ export const assemble = (
       }
       default: {
         const Class = arrayClassOf(type)
-        return make(
-          undefined,
-          typed(Class, nextBuffer(), (length * bytesPerValue(type)) / Class.BYTES_PER_ELEMENT)
-        )
+        const count = (length * bytesPerValue(type)) / Class.BYTES_PER_ELEMENT
+        return make(undefined, typed(Class, nextBuffer(), count))
       }
     }
   }

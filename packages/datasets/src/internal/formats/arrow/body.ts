@@ -1,6 +1,6 @@
 import type { SeekableChannelsProvider } from "@millrace/channels"
 import { CompressionType } from "apache-arrow"
-import { at, noBytes, sumOf, viewOf } from "../bytes.js"
+import { at, noBytes, sumOf, viewOf } from "../../bytes.js"
 import { corrupt, unsupported } from "../FormatError.js"
 import { Codec, type Compressed, decompress } from "../parquet/codecs.js"
 import { contentLength } from "./frames.js"

@@ -1,9 +1,10 @@
 import { MessageHeader } from "apache-arrow"
 import * as Effect from "effect/Effect"
+import { at, latin1, sumOf, viewOf } from "../../bytes.js"
 import type { Limits } from "../../limits.js"
-import { at, latin1, readTail, readWindow, remembering, sumOf, viewOf } from "../bytes.js"
 import type { Format } from "../Format.js"
 import { attempt, checkLimit, corrupt, incomplete } from "../FormatError.js"
+import { readTail, readWindow, remembering } from "../windows.js"
 import { add, type Contents, emptyContents, replacesDictionary } from "./contents.js"
 import { FlatTable, sizeAt } from "./flatbuffer.js"
 import { makeLayout } from "./layout.js"
@@ -76,8 +77,6 @@ const gather = ({ schema, blocks }: Footer, metadata: ReadonlyArray<Uint8Array>)
 }
 
 export const arrowFile: Format = {
-  name: "Arrow IPC file",
-  grows: false,
   inspect: (whole, limits) =>
     Effect.gen(function* () {
       const { uri, size } = whole

@@ -1,4 +1,4 @@
-import { viewOf } from "../bytes.js"
+import { viewOf } from "../../bytes.js"
 import { corrupt } from "../FormatError.js"
 
 const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true })

@@ -1,5 +1,5 @@
 import { CompressionType } from "apache-arrow"
-import { at, viewOf } from "../bytes.js"
+import { at, viewOf } from "../../bytes.js"
 
 /** The content size in a ZSTD frame's header, which one-shot compressors fill in. */
 const zstdLength = (frame: Uint8Array): number | undefined => {
@@ -17,7 +17,12 @@ const lz4BlockLength = (block: Uint8Array): number => {
   let position = 0
   const runLength = (nibble: number): number => {
     let length = nibble
-    for (let more = nibble === 15; more; more = block[position++] === 255) length += at(block, position)
+    let more = nibble === 15
+    while (more) {
+      const byte = at(block, position++)
+      length += byte
+      more = byte === 255
+    }
     return length
   }
   let total = 0
@@ -25,7 +30,8 @@ const lz4BlockLength = (block: Uint8Array): number => {
     const token = at(block, position++)
     const literals = runLength(token >> 4)
     position += literals + 2
-    total += literals + (position > block.length ? 0 : 4 + runLength(token & 15))
+    const matched = position > block.length ? 0 : 4 + runLength(token & 15)
+    total += literals + matched
   }
   return total
 }

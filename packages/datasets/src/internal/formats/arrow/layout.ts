@@ -1,11 +1,11 @@
-import type { TableDataException, TableDataServiceBackend } from "@millrace/tables"
+import { Columns, type TableDataException, type TableDataServiceBackend } from "@millrace/tables"
 import { Schema } from "apache-arrow"
 import * as Effect from "effect/Effect"
+import { at, sumOf } from "../../bytes.js"
 import type { Limits } from "../../limits.js"
-import { at, sumOf } from "../bytes.js"
 import type { FileLayout } from "../Format.js"
 import { attempt } from "../FormatError.js"
-import { makeBatch, pick } from "../schemas.js"
+import { pick } from "../schemas.js"
 import { inTurns } from "../turns.js"
 import { rangeOf } from "./body.js"
 import { decodeColumn, dictionariesIn, fetchColumns, type Wanted } from "./columns.js"
@@ -47,7 +47,9 @@ const fetchBatch = (projection: Projection, batch: Batch): Segment["fetch"] =>
     const decoded = inTurns(fetched, (some) =>
       attempt(source.uri, "read", () => some.map((one) => decodeColumn(one, dictionaries)))
     )
-    return Effect.map(decoded, (children) => makeBatch(projection.schema, batch.header.rows, children))
+    return Effect.map(decoded, (children) =>
+      Columns.makeBatch(projection.schema, batch.header.rows, children)
+    )
   })
 
 /** Its work is put off until asked for: a follower lists every batch of a long stream, and reads only the last. */

@@ -1,5 +1,5 @@
 import { MetadataVersion } from "apache-arrow"
-import { viewOf } from "../bytes.js"
+import { viewOf } from "../../bytes.js"
 import { corrupt, unsupported } from "../FormatError.js"
 import { FlatTable, sizeAt } from "./flatbuffer.js"
 

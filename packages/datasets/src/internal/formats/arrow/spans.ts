@@ -1,7 +1,7 @@
 import { DataType, MetadataVersion, Type, UnionMode } from "apache-arrow"
-import { at } from "../bytes.js"
+import { at } from "../../bytes.js"
+import { childrenOf } from "../../values/typeLayouts.js"
 import { corrupt } from "../FormatError.js"
-import { childrenOf } from "../schemas.js"
 import type { BatchHeader } from "./message.js"
 
 /** A position in each of the three flat lists of a batch's header. */

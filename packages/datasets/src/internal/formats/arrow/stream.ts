@@ -1,14 +1,15 @@
 import type { TableDataException } from "@millrace/tables"
 import { MessageHeader } from "apache-arrow"
 import * as Effect from "effect/Effect"
+import { noBytes, viewOf } from "../../bytes.js"
 import type { Limits } from "../../limits.js"
-import { noBytes, probeBytes, readWindow, viewOf, type Window, within } from "../bytes.js"
 import type { FileLayout, Format, Source } from "../Format.js"
 import { attempt, checkLimit, corrupt, incomplete, unsupported } from "../FormatError.js"
+import { probeBytes, readWindow, type Window, within } from "../windows.js"
 import { add, type Contents, emptyContents } from "./contents.js"
 import { type DictionaryCache, makeDictionaryCache } from "./dictionaries.js"
 import { makeLayout } from "./layout.js"
-import { parseMessage, prefixBytes } from "./message.js"
+import { type Message, parseMessage, prefixBytes } from "./message.js"
 import { parseSchema } from "./schema.js"
 
 export const streamMagic = "\xff\xff\xff\xff"
@@ -28,6 +29,11 @@ interface Scan {
 
 /** Bodies smaller than this cost less to read through than to step over with a call each. */
 const smallBodyBytes = 16 * 1024
+
+const startContents = (first: Message, limits: Limits): Contents => {
+  if (first.kind !== MessageHeader.Schema) throw corrupt("the Arrow stream does not start with a schema")
+  return emptyContents(parseSchema(first.header, limits))
+}
 
 /** Takes in the whole messages whose metadata is in `window`. Gives the bytes needed to go on, or 0 if the file has no more. */
 const advance = (scan: Scan, window: Window, size: number, limits: Limits): number => {
@@ -59,9 +65,7 @@ const advance = (scan: Scan, window: Window, size: number, limits: Limits): numb
     scan.stride = message.bodyLength < smallBodyBytes ? probeBytes : 2 * (prefixBytes + length)
 
     if (scan.contents !== undefined) add(scan.contents, message, bodyOffset)
-    else if (message.kind !== MessageHeader.Schema)
-      throw corrupt("the Arrow stream does not start with a schema")
-    else scan.contents = emptyContents(parseSchema(message.header, limits))
+    else scan.contents = startContents(message, limits)
     scan.position = scan.awaitedSize
   }
   return 0
@@ -129,7 +133,5 @@ const start: Readonly<Scan> = {
 }
 
 export const arrowStream: Format = {
-  name: "Arrow IPC stream",
-  grows: true,
   inspect: (source, limits) => follow(start, source, limits)
 }

@@ -1,8 +1,8 @@
 import * as Arrow from "apache-arrow"
 import { type DataType, type Field, Type } from "apache-arrow"
-import { at } from "../bytes.js"
+import { at } from "../../bytes.js"
+import { isEntries } from "../../values/typeLayouts.js"
 import { corrupt, unsupported } from "../FormatError.js"
-import { isEntries } from "../schemas.js"
 import type { FlatTable } from "./flatbuffer.js"
 
 // Field positions and defaults are those of Schema.fbs, in apache/arrow.

@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer"
 import { type Data, DataType, UnionMode } from "apache-arrow"
-import { at, viewOf } from "../bytes.js"
+import { at, viewOf } from "../../bytes.js"
+import { type Integers, maxInlineBytes, viewBytes } from "../../values/typeLayouts.js"
 import { corrupt } from "../FormatError.js"
-import type { Integers } from "../schemas.js"
 
 // An IPC body is used as it is stored, and apache-arrow reads past a false offset or index without a word.
 
@@ -31,9 +31,6 @@ export const checkText = (data: Data, offsets: Integers, bytes: Uint8Array): voi
     if (data.getValid(index) && !isUtf8(slice(index, index + 1))) throw notText()
   }
 }
-
-const viewBytes = 16
-const maxInlineBytes = 12
 
 /** Text is mostly short and ASCII, for which a loop is much cheaper than a native call on a new view. */
 const isText = (bytes: Uint8Array, start: number, end: number): boolean => {

@@ -1,5 +1,5 @@
 import type { Data, DataType, Field } from "apache-arrow"
-import { sumOf } from "../bytes.js"
+import { sumOf } from "../../bytes.js"
 import { corrupt } from "../FormatError.js"
 import { copyColumns } from "./ffi.js"
 import { memoryOf, withWasm } from "./wasm.js"

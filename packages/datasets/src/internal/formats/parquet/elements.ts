@@ -1,5 +1,5 @@
+import { at, noBytes } from "../../bytes.js"
 import type { Limits } from "../../limits.js"
-import { at, noBytes } from "../bytes.js"
 import { checkLimit, corrupt, inColumn } from "../FormatError.js"
 import { ThriftReader, ThriftWriter, Wire } from "./thrift.js"
 

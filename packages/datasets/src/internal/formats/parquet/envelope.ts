@@ -1,5 +1,6 @@
-import { noBytes, viewOf } from "../bytes.js"
+import { noBytes } from "../../bytes.js"
 import type { StoredColumn } from "./elements.js"
+import { framed, magicBytes } from "./framing.js"
 import { ThriftWriter, Wire } from "./thrift.js"
 
 /** The pages of one leaf column. */
@@ -9,8 +10,6 @@ export interface Pages {
   readonly codec: number
   readonly values: number
 }
-
-const magic = new TextEncoder().encode("PAR1")
 
 const writeChunk = (writer: ThriftWriter, pages: Pages, offset: number): void => {
   writer.i64(2, offset).structField(3, () => {
@@ -29,7 +28,7 @@ const writeFooter = (
   const elements = columns.flatMap((column) => column.elements)
   const writeRowGroup = (): void => {
     writer.list(1, Wire.Struct, chunks.length)
-    let offset = magic.length
+    let offset = magicBytes
     for (const pages of chunks) {
       writer.struct(() => writeChunk(writer, pages, offset))
       offset += pages.bytes.length
@@ -52,8 +51,6 @@ export const envelope = (
   rows: number,
   chunks: ReadonlyArray<Pages>
 ): ReadonlyArray<Uint8Array> => {
-  const footer = writeFooter(columns, rows, chunks)
-  const footerLength = new Uint8Array(4)
-  viewOf(footerLength).setUint32(0, footer.length, true)
-  return [magic, ...chunks.map((pages) => pages.bytes), footer, footerLength, magic]
+  const pages = chunks.map(({ bytes }) => bytes)
+  return framed(pages, writeFooter(columns, rows, chunks))
 }

@@ -1,4 +1,4 @@
-import { at, sumOf, viewOf } from "../bytes.js"
+import { at, sumOf, viewOf } from "../../bytes.js"
 import { corrupt } from "../FormatError.js"
 import { Codec, decompress } from "./codecs.js"
 import { type Leaf, Physical } from "./elements.js"

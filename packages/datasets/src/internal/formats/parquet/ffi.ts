@@ -1,6 +1,6 @@
 import { Data, type DataType, type Field, Type } from "apache-arrow"
-import { at, noBytes } from "../bytes.js"
-import { type ArrayClass, arrayClassOf, bytesPerValue, childrenOf } from "../schemas.js"
+import { at, noBytes } from "../../bytes.js"
+import { type ArrayClass, arrayClassOf, bytesPerValue, childrenOf } from "../../values/typeLayouts.js"
 
 /** Where the fields of the C data interface's `ArrowArray` lie, with 32-bit pointers. */
 const Member = { length: 0, nullCount: 8, offset: 16, buffers: 40, children: 44 } as const

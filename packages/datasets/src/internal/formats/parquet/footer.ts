@@ -1,4 +1,4 @@
-import { latin1 } from "../bytes.js"
+import { latin1, sumOf } from "../../bytes.js"
 import { corrupt, type FormatError, unsupported } from "../FormatError.js"
 import { ThriftReader } from "./thrift.js"
 
@@ -48,7 +48,7 @@ export const parseFooter = (bytes: Uint8Array): Footer => {
   if (schema === undefined || rows === undefined) throw corrupt("the footer lacks its schema or row count")
 
   // Early writers left the total at zero.
-  const groupRows = rowGroups.reduce((sum, group) => sum + group.rows, 0)
+  const groupRows = sumOf(rowGroups, (group) => group.rows)
   if (rows !== 0 && rows !== groupRows) {
     throw corrupt(`the footer counts ${rows} rows, but its row groups hold ${groupRows}`)
   }

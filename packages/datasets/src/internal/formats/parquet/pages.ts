@@ -1,5 +1,5 @@
 import * as zlib from "node:zlib"
-import { noBytes } from "../bytes.js"
+import { noBytes } from "../../bytes.js"
 import { corrupt } from "../FormatError.js"
 import { ThriftReader } from "./thrift.js"
 

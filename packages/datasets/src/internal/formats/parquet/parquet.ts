@@ -1,23 +1,22 @@
 import { Schema } from "apache-arrow"
 import * as Effect from "effect/Effect"
+import { latin1, sumOf } from "../../bytes.js"
 import type { Limits } from "../../limits.js"
-import { latin1, readTail, readWindow, remembering, sumOf, viewOf } from "../bytes.js"
 import type { FileLayout, Format } from "../Format.js"
 import { attempt, checkLimit, corrupt, incomplete } from "../FormatError.js"
 import { pick } from "../schemas.js"
+import { readTail, readWindow, remembering } from "../windows.js"
 import { encrypted, parseFooter, type RowGroup } from "./footer.js"
+import { magicBytes, parquetMagic, statedFooterLength, trailerBytes } from "./framing.js"
 import { rowGroupSegment } from "./rowGroup.js"
 import { type ParquetSchema, schemaOf } from "./schema.js"
-
-const magicBytes = 4
-/** The footer's length, then the magic number. */
-const trailerBytes = 8
 
 const footerLength = (tail: Uint8Array, size: number, limits: Limits): number => {
   const magic = latin1(tail.subarray(-magicBytes))
   if (magic === "PARE") throw encrypted()
-  if (magic !== "PAR1" || size < magicBytes + trailerBytes) throw incomplete("the Parquet file has no footer")
-  const length = viewOf(tail).getUint32(tail.length - trailerBytes, true)
+  if (magic !== parquetMagic || size < magicBytes + trailerBytes)
+    throw incomplete("the Parquet file has no footer")
+  const length = statedFooterLength(tail)
   if (length > size - magicBytes - trailerBytes) throw corrupt("the footer's length is more than the file's")
   checkLimit(limits, "maxFooterBytes", length, "the size of the footer")
   return length
@@ -45,8 +44,12 @@ const makeLayout = (schema: ParquetSchema, groups: ReadonlyArray<RowGroup>, limi
   segments: (source, names) => {
     const columns = pick(schema.columns, names)
     const projection = { source, limits, columns, schema: new Schema(columns.map((column) => column.field)) }
-    let end = 0
-    return groups.map((group) => rowGroupSegment(projection, group, (end += group.rows) - group.rows))
+    let offset = 0
+    return groups.map((group) => {
+      const segment = rowGroupSegment(projection, group, offset)
+      offset += group.rows
+      return segment
+    })
   }
 })
 
@@ -59,8 +62,6 @@ const parseLayout = (bytes: Uint8Array, dataEnd: number, limits: Limits): FileLa
 }
 
 export const parquet: Format = {
-  name: "Parquet",
-  grows: false,
   inspect: (source, limits) =>
     Effect.gen(function* () {
       const tail = yield* readTail(source)

@@ -1,7 +1,7 @@
 import * as Arrow from "apache-arrow"
 import { Data, DataType, Field } from "apache-arrow"
-import { at } from "../bytes.js"
-import { childrenOf, withChildren } from "../schemas.js"
+import { at } from "../../bytes.js"
+import { childrenOf, withChildren } from "../../values/typeLayouts.js"
 import type { Leaf } from "./elements.js"
 import { int96ToNanos, intervalToMonthDayNano, sparkInt96ToMicros } from "./temporal.js"
 

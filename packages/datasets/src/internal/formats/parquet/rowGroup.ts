@@ -1,11 +1,10 @@
-import type { TableDataException, TableDataServiceBackend } from "@millrace/tables"
+import { Columns, type TableDataException, type TableDataServiceBackend } from "@millrace/tables"
 import type { Data, RecordBatch, Schema } from "apache-arrow"
 import * as Effect from "effect/Effect"
+import { at, sumOf } from "../../bytes.js"
 import type { Limits } from "../../limits.js"
-import { at, sumOf } from "../bytes.js"
 import type { Source } from "../Format.js"
 import { attempt, checkLimit, corrupt, inColumn, unsupported } from "../FormatError.js"
-import { makeBatch } from "../schemas.js"
 import { inTurns } from "../turns.js"
 import { Codec } from "./codecs.js"
 import { decodeFile } from "./decoder.js"
@@ -120,7 +119,7 @@ const decode = (
     Effect.flatMap((fetched) =>
       inTurns(fetched, (some) => attempt(uri, "read", () => decodeColumns(some, group.rows)))
     ),
-    Effect.map((children) => makeBatch(projection.schema, group.rows, children))
+    Effect.map((children) => Columns.makeBatch(projection.schema, group.rows, children))
   )
 }
 

@@ -1,10 +1,10 @@
-import { viewOf } from "../bytes.js"
+import { viewOf } from "../../bytes.js"
+import { nanosPerDay, nanosPerMilli } from "../../values/typeFamilies.js"
 import { unsupported } from "../FormatError.js"
 
 // Both stored types are twelve bytes. Under a null the bytes mean nothing, so they are left alone.
 
 const julianDayOfEpoch = 2_440_588
-const nanosPerDay = 86_400_000_000_000n
 
 type IsValid = (index: number) => boolean
 
@@ -61,7 +61,7 @@ export const intervalToMonthDayNano = (bytes: Uint8Array, length: number, isVali
     if (months < 0 || days < 0) throw unsupported("an INTERVAL has more months or days than 31 bits hold")
     values[index * 4] = months
     values[index * 4 + 1] = days
-    wide[index * 2 + 1] = BigInt(view.getUint32(index * 12 + 8, true)) * 1_000_000n
+    wide[index * 2 + 1] = BigInt(view.getUint32(index * 12 + 8, true)) * nanosPerMilli
   }
   return values
 }

@@ -1,6 +1,6 @@
 import { Data, type DataType, type Field, Int64 } from "apache-arrow"
-import { at } from "../bytes.js"
-import { arrayClassOf, bytesPerValue, childrenOf, withChildren } from "../schemas.js"
+import { at } from "../../bytes.js"
+import { arrayClassOf, bytesPerValue, childrenOf, withChildren } from "../../values/typeLayouts.js"
 import { decodeFile } from "./decoder.js"
 import { asInt64, Physical } from "./elements.js"
 import { envelope, type Pages } from "./envelope.js"
@@ -53,8 +53,6 @@ export const decodeWideDeltas = (
   }
   const widened = widen(column.decoded)
   if (!found) return undefined
-  return narrow(
-    at(decodeFile(envelope([{ elements }], rows, pages), rows, [widened]), 0),
-    column.decoded.type
-  )
+  const decoded = decodeFile(envelope([{ elements }], rows, pages), rows, [widened])
+  return narrow(at(decoded, 0), column.decoded.type)
 }

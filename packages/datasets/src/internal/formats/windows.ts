@@ -1,28 +1,11 @@
+/** Reading parts of a file, and not reading them twice. */
 import type { TableDataException } from "@millrace/tables"
 import * as Effect from "effect/Effect"
+import { at } from "../bytes.js"
 import type { Source } from "./Format.js"
 
 /** How much is read from one end of a file in the hope that its metadata is inside. */
 export const probeBytes: number = 64 * 1024
-
-export const noBytes: Uint8Array = new Uint8Array(0)
-
-export const viewOf = (bytes: Uint8Array): DataView =>
-  new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength)
-
-/** One character a byte: for magic numbers and cache keys. */
-export const latin1 = (bytes: Uint8Array): string =>
-  Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString("latin1")
-
-/** An element that the caller's own arithmetic says is there. */
-export const at = <A>(items: ArrayLike<A>, index: number): A => {
-  const item = items[index]
-  if (item === undefined) throw new RangeError(`entry ${index} of ${items.length} is missing`)
-  return item
-}
-
-export const sumOf = <A>(items: ReadonlyArray<A>, amount: (item: A) => number): number =>
-  items.reduce((sum, item) => sum + amount(item), 0)
 
 /** Bytes of a file that are already in memory. */
 export interface Window {
