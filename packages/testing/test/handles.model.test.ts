@@ -3,7 +3,7 @@ import { FileHandlePool, Syscalls } from "millrace/files"
 import { Faults, Leaks } from "millrace/testing"
 import * as fs from "node:fs"
 import { expect, it } from "vitest"
-import { counting, directory, node } from "../../files/test/support/files.js"
+import { counting, directory, node, tick } from "../../files/test/support/files.js"
 import { commandsOf, forAll, timeLimit } from "./support/seeds.js"
 
 const position = FastCheck.nat(40)
@@ -107,6 +107,7 @@ const exercise = Effect.fnUntraced(function* (path, commands) {
     } else if (command.kind === "replace") {
       fs.writeFileSync(`${path}.new`, Uint8Array.of(255))
       fs.renameSync(`${path}.new`, path)
+      yield* tick
       // Which of the two depends on whether the descriptor was taken back. The new content is never right.
       const read = { kind: "readAt", position: 0, length: 99 }
       expect([model.apply(read), "FileChanged"]).toContainEqual(yield* perform(handle, read))
