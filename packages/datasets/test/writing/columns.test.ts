@@ -82,6 +82,12 @@ it.scoped.each([
   }).pipe(inMemory)
 )
 
+const strayKey = () => {
+  const type = new Arrow.Dictionary(new Arrow.Utf8(), new Arrow.Int8())
+  const dictionary = vector(["a"], new Arrow.Utf8())
+  return new Arrow.Vector([Arrow.makeData({ type, data: Int8Array.of(5), dictionary })])
+}
+
 it.effect.each([
   ["Unsupported", constant(new Arrow.TimestampSecond(), 0n)],
   ["Unsupported", constant(new Arrow.TimeSecond(), 0n)],
@@ -90,6 +96,7 @@ it.effect.each([
   ["Unsupported", raw(new Arrow.IntervalYearMonth(), Int32Array.of(-1))],
   ["Unsupported", vector([[]], new Arrow.List(field("item", new Arrow.Struct([]))))],
   ["InvalidData", raw(new Arrow.Decimal(0, 4), Uint32Array.of(1, 1, 0, 0))],
+  ["InvalidData", strayKey()],
   [
     "InvalidData",
     new Arrow.Vector([vector([Uint8Array.of(255)], new Arrow.Binary()).data[0].clone(new Arrow.Utf8())])
@@ -100,12 +107,21 @@ it.effect.each([
   }).pipe(inMemory)
 )
 
+/** Two halves of one character, which are valid UTF-8 only together. */
+const halves = new Arrow.Vector([
+  Arrow.makeData({ type: new Arrow.Utf8(), data: Buffer.from("é"), valueOffsets: Int32Array.of(0, 1, 2) })
+])
+
+it.effect("refuses a partition value that is not text, and does not mend it", () =>
+  Effect.gen(function* () {
+    const writing = writeBatches("/t", [batchOf({ k: halves, x: [1, 2] })], { partitionBy: ["k"] })
+    expect(yield* Effect.flip(writing)).toMatchObject({ reason: "InvalidData", column: "k" })
+  }).pipe(inMemory)
+)
+
 it.effect("gives a typed error for rows that the encoder refuses, and encodes the next ones", () =>
   Effect.gen(function* () {
-    // Two halves of one character, which are valid UTF-8 only together.
-    const halves = { data: Buffer.from("é"), valueOffsets: Int32Array.of(0, 1, 2) }
-    const v = new Arrow.Vector([Arrow.makeData({ type: new Arrow.Utf8(), ...halves })])
-    expect((yield* Effect.flip(writeBatches("/t", [batchOf({ v })]))).reason).toBe("InvalidData")
+    expect((yield* Effect.flip(writeBatches("/t", [batchOf({ v: halves })]))).reason).toBe("InvalidData")
     yield* writeBatches("/t", [batchOf({ v: ["é"] })])
     expect(yield* readRows("/t")).toEqual([{ v: "é" }])
   }).pipe(inMemory)

@@ -1,6 +1,8 @@
 /** Writes consecutive integers to the dataset named by its argument until it is killed, and prints each commit. */
 import { tableFromArrays } from "apache-arrow"
-import { Console, Effect, Stream } from "effect"
+import * as Console from "effect/Console"
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
 import { LocalChannels } from "millrace/channels"
 import { DatasetWriter } from "millrace/datasets"
 

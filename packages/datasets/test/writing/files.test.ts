@@ -1,6 +1,6 @@
 import { expect, it } from "@effect/vitest"
 import { vectorFromArray } from "apache-arrow"
-import { Deferred, Effect, Fiber, Queue, Stream, TestClock } from "effect"
+import { Clock, Deferred, Effect, Fiber, Queue, Stream, TestClock } from "effect"
 import { DatasetWriter, LocalChannels, MemoryChannels } from "millrace"
 import * as fs from "node:fs"
 import { join } from "node:path"
@@ -115,6 +115,23 @@ it.scopedLive("rolls by age in a sink too", () =>
     expect(yield* xsOf(root)).toEqual([1])
   }).pipe(local)
 )
+
+it.effect("rolls by age while a busy producer keeps timers from firing", () => {
+  let nanos = 0n
+  const stalled = Object.assign(Clock.make(), {
+    currentTimeNanos: Effect.sync(() => nanos),
+    sleep: () => Effect.never
+  })
+  return Effect.gen(function* () {
+    const { committed, onCommit } = recordCommits()
+    const writer = yield* DatasetWriter.make("/t", { maxFileAge: "2 seconds", onCommit })
+    for (const x of range(7)) {
+      yield* writer.write(batchOf({ x: [x] }))
+      nanos += 1_000_000_000n
+    }
+    expect(committed.map(({ rows }) => rows)).toEqual([3, 3])
+  }).pipe(Effect.scoped, Effect.withClock(stalled), Effect.provide(MemoryChannels.layer))
+})
 
 it.scoped("keeps names rising when the clock is set back", () =>
   Effect.gen(function* () {

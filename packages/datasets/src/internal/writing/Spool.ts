@@ -66,7 +66,7 @@ export class Spool<E> {
         if (file.dueAt > time) break
         due.push(file)
       }
-      return this.commit(due)
+      return due.length === 0 ? Effect.void : this.commit(due)
     })
   }
 

@@ -5,12 +5,13 @@ import { DoesNotFit } from "../values/buildData.js"
 
 export const operation = "write"
 
-/** Runs `work`, and blames `column` for a value that it finds unfit. */
+/** Runs `work`, and blames `column` for a value that is unfit or lies outside its buffers. */
 export const inColumn = <A>(column: string, work: () => A): A => {
   try {
     return work()
   } catch (thrown) {
-    throw thrown instanceof DoesNotFit ? new FormatError("InvalidData", thrown.message, column) : thrown
+    const isUnfit = thrown instanceof DoesNotFit || thrown instanceof RangeError
+    throw isUnfit ? new FormatError("InvalidData", thrown.message, column) : thrown
   }
 }
 

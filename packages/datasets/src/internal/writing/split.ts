@@ -3,9 +3,10 @@ import type { PartitionValue } from "@millrace/tables"
 import { type Data, DataType, type Field, Vector } from "apache-arrow"
 import * as BigDecimal from "effect/BigDecimal"
 import * as Either from "effect/Either"
-import { Buffer } from "node:buffer"
+import { Buffer, isUtf8 } from "node:buffer"
 import { at, latin1 } from "../bytes.js"
 import { FormatError } from "../formats/FormatError.js"
+import { DoesNotFit } from "../values/buildData.js"
 import { formatDirectoryName } from "../values/partitionText.js"
 import { integersOf, offsetsOf, valueBytes } from "../values/storedValues.js"
 import { type Fields, isTemporal, nanosPerTick } from "../values/typeFamilies.js"
@@ -32,10 +33,15 @@ const identitiesOf = (data: Data<DataType>): ((row: number) => string) => {
   return (row) => all.slice(offsetAt(row), offsetAt(row + 1))
 }
 
+/** Unlike apache-arrow's getter, this keeps a leading byte order mark and replaces no bad byte. */
+const toText = (bytes: Buffer): string => {
+  if (!isUtf8(bytes)) throw new DoesNotFit("a text is not valid UTF-8")
+  return bytes.toString()
+}
+
 const valueAt = (data: Data<DataType>, row: number, identity: string): PartitionValue.PartitionValue => {
   const { type } = data
-  // Unlike apache-arrow's getter, this keeps a leading byte order mark.
-  if (DataType.isUtf8(type)) return Buffer.from(identity, "latin1").toString()
+  if (DataType.isUtf8(type)) return toText(Buffer.from(identity, "latin1"))
   if (DataType.isBool(type)) return identity === "true"
   if (DataType.isFloat(type)) return Number(new Vector([data]).get(row))
   const integer = integersOf(data)(row) ?? 0n
@@ -57,8 +63,9 @@ const directoriesOf = (
     const identity = data.getValid(row) ? identityAt(row) : null
     let directory = known.get(identity)
     if (directory === undefined) {
+      const value = identity === null ? null : inColumn(name, () => valueAt(data, row, identity))
       directory = Either.getOrThrowWith(
-        formatDirectoryName(name, type, identity === null ? null : valueAt(data, row, identity)),
+        formatDirectoryName(name, type, value),
         (why) => new FormatError("InvalidPartition", why, name)
       )
       known.set(identity, directory)

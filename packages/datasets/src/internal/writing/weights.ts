@@ -8,10 +8,22 @@ import { bytesPerValue } from "../values/typeLayouts.js"
 /** About how many bytes a row takes once it is copied. */
 export type Weigh = (index: number) => number
 
+export const weighRows = (columns: ReadonlyArray<Data<DataType>>): Weigh => {
+  const weigh = weighColumns(columns)
+  return (index) => {
+    try {
+      return weigh(index)
+    } catch {
+      // The row is malformed. Copying it fails too, and knows which column to name.
+      return 0
+    }
+  }
+}
+
 const isFixed = (type: DataType): boolean =>
   !(hasVariableSize(type) || hasElements(type) || DataType.isStruct(type) || DataType.isDictionary(type))
 
-export const weighRows = (columns: ReadonlyArray<Data<DataType>>): Weigh => {
+const weighColumns = (columns: ReadonlyArray<Data<DataType>>): Weigh => {
   const fixed = sumOf(columns, ({ type }) => (isFixed(type) ? bytesPerValue(type) : 4))
   const variable = columns.filter(({ type }) => !isFixed(type)).map(weighVariable)
   return (index) => {
@@ -22,12 +34,12 @@ export const weighRows = (columns: ReadonlyArray<Data<DataType>>): Weigh => {
 }
 
 const weighVariable = (data: Data<DataType>): Weigh => {
-  if (DataType.isStruct(data.type)) return weighRows(data.children)
+  if (DataType.isStruct(data.type)) return weighColumns(data.children)
   const orNull = (weigh: Weigh): Weigh =>
     data.nullCount > 0 ? (index) => (data.getValid(index) ? weigh(index) : 0) : weigh
   if (DataType.isDictionary(data.type)) {
     const entryAt = entriesOf(data)
-    const chunks = new Map(data.dictionary?.data.map((chunk: Data) => [chunk, weighRows([chunk])]))
+    const chunks = new Map(data.dictionary?.data.map((chunk: Data) => [chunk, weighColumns([chunk])]))
     return orNull((index) => {
       const [chunk, row] = entryAt(index)
       return chunks.get(chunk)?.(row) ?? 0
@@ -39,7 +51,7 @@ const weighVariable = (data: Data<DataType>): Weigh => {
   }
   const offsetAt = offsetsOf(data)
   if (!hasElements(data.type)) return orNull((index) => offsetAt(index + 1) - offsetAt(index))
-  const weighElement = weighRows(data.children)
+  const weighElement = weighColumns(data.children)
   return orNull((index) => {
     let bytes = 0
     for (let row = offsetAt(index), end = offsetAt(index + 1); row < end; row++) bytes += weighElement(row)

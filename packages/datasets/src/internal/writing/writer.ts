@@ -94,6 +94,9 @@ export const openWriter = <E, R>(
     const call = <A>(step: Effect.Effect<A, Failure>): Effect.Effect<A, Failure> =>
       Effect.tapErrorCause(whileOpen(step), () => Effect.sync(() => (callerKnows = ended !== undefined)))
 
+    // A producer that never waits for I/O keeps the event loop from running the timer.
+    const commitOverdue = Effect.flatMap(monotonicMillis, (now) => spool.commitDue(now))
+
     const write = (batch: RecordBatch): Effect.Effect<void, Failure> =>
       Effect.gen(function* () {
         const { schema, columns, shares } = yield* attempt(root, () => {
@@ -104,7 +107,7 @@ export const openWriter = <E, R>(
           layout = known
           return { schema: known.stored, columns: stored, shares }
         })
-        yield* orEnd(Effect.zipRight(spool.add(schema, columns, shares), hasRows.open))
+        yield* orEnd(Effect.all([spool.add(schema, columns, shares), commitOverdue, hasRows.open]))
       }).pipe(call)
 
     const flush = call(Effect.zipRight(orEnd(spool.commitDue(Infinity)), publisher.summary))
@@ -116,7 +119,7 @@ export const openWriter = <E, R>(
         hasRows.unsafeClose()
         yield* hasRows.await
       } else if (due > now) yield* Effect.sleep(due - now)
-      else yield* whileOpen(orEnd(spool.commitDue(now)))
+      else yield* whileOpen(orEnd(commitOverdue))
     })
 
     yield* Effect.addFinalizer(() => lock(Effect.sync(() => end(illegalState("the writer is closed")))))
