@@ -8,9 +8,6 @@ importers:
 
   .:
     dependencies:
-      apache-arrow:
-        specifier: ^21.2.0
-        version: 21.2.0
       parquet-wasm:
         specifier: ~0.8.0
         version: 0.8.0
@@ -51,6 +48,9 @@ importers:
       '@types/node':
         specifier: ^20.19.43
         version: 20.19.43
+      apache-arrow:
+        specifier: ^21.2.0
+        version: 21.2.0
       effect:
         specifier: ~3.22.6
         version: 3.22.6

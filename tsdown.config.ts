@@ -1,15 +1,12 @@
 import { defineConfig } from "tsdown"
 
-const packages = ["files", "channels", "tables", "datasets", "s3", "postgres", "testing"]
-
 export default defineConfig({
-  entry: {
-    index: "packages/index.ts",
-    ...Object.fromEntries(packages.map((name) => [name, `packages/${name}/src/index.ts`]))
-  },
+  // Each public module keeps a file and an entry in `exports`, or users' declaration files could not name its types.
+  entry: ["packages/index.ts", "packages/*/src/*.ts"],
+  unbundle: true,
   platform: "node",
   target: "node20",
   fixedExtension: false,
   dts: true,
-  logLevel: "warn"
+  logLevel: "error"
 })

@@ -15,7 +15,14 @@ const program = codeBlocks("README.md", "ts")[0]?.code
 const installLine = codeBlocks("README.md", "sh")[0]?.code.trim() ?? ""
 assert(program, "the README has a program")
 assert.match(installLine, /^npm install /)
-const peers = installLine.split(/\s+/).filter((word) => word.includes("effect"))
+const peers = installLine.split(/\s+/).filter((word) => word.includes("@"))
+
+/** A user's own library, whose declaration file has to name the types that it got from Millrace. */
+const library = `
+import { Checkpoint, Dataset, DatasetWriter, FileHandlePool, LocalChannels } from "millrace"
+export const inferred = [Dataset.open("x"), DatasetWriter.sink("x"), LocalChannels.layer()] as const
+export const more = [Checkpoint.make("x"), FileHandlePool.open("x")] as const
+`
 
 // pnpm passes its own settings to scripts as npm's, and a user's shell has none of those.
 const env = Object.fromEntries(
@@ -79,6 +86,7 @@ const checkInstall = async (project: string, source: string): Promise<void> => {
   fs.mkdirSync(project)
   fs.writeFileSync(join(project, "package.json"), JSON.stringify({ private: true, type: "module" }))
   fs.writeFileSync(join(project, "main.ts"), program)
+  fs.writeFileSync(join(project, "library.ts"), library)
   run(
     project,
     "npm",
@@ -90,7 +98,20 @@ const checkInstall = async (project: string, source: string): Promise<void> => {
     ...peers,
     "typescript@5.9"
   )
-  console.log(run(project, "npx", "tsc", "--strict", "--skipLibCheck", "--module", "nodenext", "main.ts"))
+  console.log(
+    run(
+      project,
+      "npx",
+      "tsc",
+      "--strict",
+      "--skipLibCheck",
+      "--declaration",
+      "--module",
+      "nodenext",
+      "main.ts",
+      "library.ts"
+    )
+  )
   await checkProgram(project)
   checkImports(project)
 }

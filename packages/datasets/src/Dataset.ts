@@ -31,10 +31,12 @@ export interface BackendOptions {
   readonly refreshing?: boolean | undefined
   /** The columns to give. Without it, opening reads the footer of every file and merges their schemas. */
   readonly schema?: Schema | undefined
-  /** The type of each partition column, in the order to sort by; or "infer". By default they are text. */
+  /** The types of all the partition columns, in the order to sort by; or "infer". By default they are text. */
   readonly partitions?: Readonly<Record<string, DataType>> | "infer" | undefined
   /** The partitions that the table consists of. Directories outside them are not even listed. */
   readonly where?: Table.Where | undefined
+  /** Leaves out more files than the usual hidden and staged ones, by name. */
+  readonly ignoreFile?: ((name: string) => boolean) | undefined
   /** The pause between full listings. By default five seconds, or longer for a large tree that is also watched. */
   readonly pollInterval?: Duration.DurationInput | undefined
   /** What a damaged, unsupported or ill-fitting file does: fail the table (the default), or be skipped and reported. */

@@ -33,6 +33,12 @@ describe("the entries of a dataset", () => {
     expect(yield* allX(table)).toEqual([1])
   })
 
+  test("that DuckDB stages beside a file, or that the user names, are skipped", function* () {
+    const files = { "a.parquet": xs(1), "tmp_a.parquet": "PAR1", "tmp_b.parquet": xs(2) }
+    expect(yield* allX(yield* open(files))).toEqual([1, 2])
+    expect(yield* allX(yield* open(files, { ignoreFile: (name) => name.startsWith("tmp_") }))).toEqual([1])
+  })
+
   test("count without an extension, and with any case or codec suffix", function* () {
     const names = ["000000_0", "B.PARQUET", "c.snappy.parquet", "d.parquet.gzip", "data", "part-0-ab.c000"]
     const table = yield* open(Object.fromEntries(names.map((name, index) => [name, xs(index)])))

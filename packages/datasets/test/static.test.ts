@@ -159,6 +159,9 @@ describe("errors", () => {
       expect(missing.reason).toBe("NotFound")
       expect(missing.message).toMatch(/holds "flights".*flihgts\/2001/)
       expect((yield* Effect.flip(Dataset.open(join(root, "flights")))).message).toContain('"a.csv"')
+      const partitioned = yield* treeOf({ "k=1/b.csv": "x" })
+      expect((yield* Effect.flip(Dataset.open(partitioned))).message).toMatch(/b\.csv are ignored/)
+      expect((yield* Effect.flip(Dataset.open(join(root, "*.parquet")))).message).toContain("patterns")
     }).pipe(local)
   )
 
@@ -174,11 +177,19 @@ describe("errors", () => {
         { limits: { maxFooterBytes: NaN } },
         { limits: { maxFooter: 1 } },
         { readAheadBytes: -1 },
-        { where: { day: 1 } }
+        { where: { day: 1 } },
+        { where: null },
+        { where: () => true },
+        { where: new Map([["day", "1"]]) },
+        { where: { day: async () => false } },
+        { refreshing: "false" },
+        { retry: { times: 3 } },
+        { ignoreFile: () => JSON.parse("{") }
       ]
       for (const options of badAtOpen) {
         expect((yield* Effect.flip(Dataset.open(root, options))).reason).toBe("InvalidArgument")
       }
+      expect((yield* Effect.flip(Dataset.open([root]))).reason).toBe("InvalidArgument")
       const table = yield* Dataset.open(root)
       const throwing = () => JSON.parse("{")
       const badAtRead = [
@@ -199,6 +210,8 @@ describe("errors", () => {
       const table = yield* Scope.extend(Dataset.open(yield* threeDays), scope)
       yield* Scope.close(scope, Exit.void)
       expect((yield* Effect.flip(table.size)).reason).toBe("IllegalState")
+      const outlivesItsLayer = yield* local(Dataset.open(yield* threeDays))
+      expect((yield* failureOf(outlivesItsLayer.batches())).message).toMatch(/^IllegalState.*Layer/)
     }).pipe(local)
   )
 })

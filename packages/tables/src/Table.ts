@@ -53,8 +53,8 @@ export interface ReadOptions {
   readonly from?: Cursor | "now" | undefined
 }
 
-/** A test of one partition value. Its parameter may be annotated with the column's own type. */
-export type Predicate = { test(value: PartitionValue): boolean }["test"]
+/** A test of one partition value, which may be null. The column's type decides what else it can be. */
+export type Predicate = (value: PartitionValue) => boolean
 
 /** Selects partitions: each entry is a value, a list of values or a predicate, and all must hold. */
 export type Where = Readonly<Record<string, PartitionValue | ReadonlyArray<PartitionValue> | Predicate>>

@@ -4,7 +4,7 @@ import { Schema } from "apache-arrow"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Order from "effect/Order"
-import { fromChannelError, isStale } from "./errors.js"
+import { fromChannelError, invalidOption, isStale } from "./errors.js"
 import type { DatasetFile } from "./layout/DatasetFile.js"
 import { describeSurroundings } from "./layout/listing.js"
 import { makeFilter, makePartitioning, type Partitioning } from "./layout/partitioning.js"
@@ -86,8 +86,17 @@ export const openDataset = (
 > =>
   Effect.gen(function* () {
     const { refreshing, schema: declared } = settings
+    if (typeof location !== "string" && !(location instanceof URL)) {
+      return yield* invalidOption("the location must be one path, URI or URL")
+    }
     const root = yield* Effect.mapError(provider.resolve(location), fromChannelError)
-    const setup = { provider, root, maxDepth: settings.limits.maxDirectoryDepth, keeps: makeFilter(settings) }
+    const setup = {
+      provider,
+      root,
+      ignoreFile: settings.ignoreFile,
+      maxDepth: settings.limits.maxDirectoryDepth,
+      keeps: makeFilter(settings)
+    }
     const survey = makeTree(setup)
     const oneFileWillDo = refreshing && declared !== undefined && settings.partitions !== "infer"
     const toList = (file: DatasetFile | undefined): Array<DatasetFile> => (file ? [file] : [])
@@ -95,7 +104,10 @@ export const openDataset = (
       ? toList(yield* survey.findFirstFile)
       : (yield* survey.scanAll).added.sort(byPath)
     if (!survey.rootExists() && !(refreshing && declared)) {
-      const advice = refreshing ? " (declare a schema to wait for it)" : ""
+      const patternAdvice = String(location).includes("*")
+        ? " (give the directory: patterns are not expanded)"
+        : ""
+      const advice = patternAdvice || (refreshing ? " (declare a schema to wait for it)" : "")
       return yield* notFound(provider, root, `there is no such file or directory${advice}`)
     }
 
@@ -111,7 +123,12 @@ export const openDataset = (
     const whole = declared ?? (yield* mergeFooters(models, { inspector, badFiles, settings }))
     if (!whole) {
       const problem = "there is no whole Parquet or Arrow file to take the schema from, and none was declared"
-      return yield* notFound(provider, root, problem)
+      const ignored = survey.ignoredFile()
+      return yield* notFound(
+        provider,
+        root,
+        ignored ? `${problem}; files such as ${ignored} are ignored` : problem
+      )
     }
     const partitionNames = partitioning.fields.map((field) => field.name)
     const stored = new Schema(whole.fields.filter((field) => !partitionNames.includes(field.name)))

@@ -2,6 +2,7 @@ import { ChannelError } from "@millrace/channels"
 import { TableDataException } from "@millrace/tables"
 
 const reasons: Partial<Record<ChannelError["reason"], TableDataException["reason"]>> = {
+  Closed: "IllegalState",
   FileChanged: "FileChanged",
   InvalidArgument: "InvalidArgument",
   NameTooLong: "InvalidArgument",
@@ -20,7 +21,10 @@ export const fromChannelError = (error: ChannelError): TableDataException =>
     reason: reasons[error.reason] ?? "Io",
     operation: error.operation,
     location: error.uri,
-    description: error.description,
+    description:
+      error.reason === "Closed"
+        ? `${error.description}; was the provider's Layer released?`
+        : error.description,
     cause: error
   })
 

@@ -14,6 +14,7 @@ export interface Settings {
   readonly schema: Schema | undefined
   readonly partitions: ReadonlyMap<string, DataType> | "infer" | undefined
   readonly where: ReadonlyMap<string, Table.Where[string]>
+  readonly ignoreFile: BackendOptions["ignoreFile"]
   readonly pollInterval: Duration.Duration | undefined
   readonly onBadFile: NonNullable<BackendOptions["onBadFile"]>
   readonly pendingWarningAfter: Duration.Duration
@@ -26,7 +27,10 @@ export const positiveDuration = (
 ): Effect.Effect<Duration.Duration, TableDataException> =>
   Option.match(
     Option.filter(Duration.decodeUnknown(value), (duration) => !Duration.isZero(duration)),
-    { onSome: Effect.succeed, onNone: () => invalidOption(`${name} must be a duration longer than zero`) }
+    {
+      onSome: Effect.succeed,
+      onNone: () => invalidOption(`${name} must be a duration longer than zero, such as "5 seconds"`)
+    }
   )
 
 const toLimits = (given: BackendOptions["limits"] = {}): Effect.Effect<Limits, TableDataException> => {
@@ -75,6 +79,7 @@ export const toSettings = (options: BackendOptions): Effect.Effect<Settings, Tab
       where: new Map(Object.entries(options.where ?? {})),
       pollInterval:
         pollInterval === undefined ? undefined : yield* positiveDuration("pollInterval", pollInterval),
+      ignoreFile: options.ignoreFile,
       onBadFile,
       pendingWarningAfter: yield* positiveDuration("pendingWarningAfter", pendingWarningAfter),
       limits: yield* toLimits(options.limits)

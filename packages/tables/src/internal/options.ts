@@ -2,6 +2,7 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Inspectable from "effect/Inspectable"
 import * as Option from "effect/Option"
+import * as Schedule from "effect/Schedule"
 import type { Options } from "../SubscriptionAggregator.js"
 import { TableDataException } from "../TableDataException.js"
 import type { UpdateMode } from "../TableLocationProvider.js"
@@ -31,16 +32,16 @@ export const checkDuration = (
 ): Effect.Effect<void, TableDataException> => {
   if (value === undefined) return Effect.void
   const duration = Duration.decodeUnknown(value)
-  if (Option.isNone(duration)) return refuse(name, "a duration", value)
+  if (Option.isNone(duration)) return refuse(name, `a duration such as "5 seconds"`, value)
   return least === "positive" && Duration.isZero(duration.value)
     ? refuse(name, "longer than zero", value)
     : Effect.void
 }
 
-export const checkChoice = (
+export const checkChoice = <A extends string | boolean>(
   name: string,
-  value: string | undefined,
-  choices: ReadonlyArray<string>
+  value: A | undefined,
+  choices: ReadonlyArray<A>
 ): Effect.Effect<void, TableDataException> =>
   value === undefined || choices.includes(value)
     ? Effect.void
@@ -55,6 +56,9 @@ export const checkSubscriptionOptions = (options: Options): Effect.Effect<void, 
       checkCount("capacity", options.capacity, 1),
       checkChoice("whenLagging", options.whenLagging, ["fail", "snapshot"]),
       checkDuration("activationTimeout", options.activationTimeout, "positive"),
+      options.retry === undefined || Schedule.isSchedule(options.retry)
+        ? Effect.void
+        : refuse("retry", "a Schedule", options.retry),
       checkDuration("linger", options.linger, "zero")
     ],
     { discard: true }

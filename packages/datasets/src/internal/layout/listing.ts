@@ -20,20 +20,6 @@ export const listIfPresent = (
     onFailure: (error) => (isMissing(error) ? Effect.succeedNone : fromChannelError(error))
   })
 
-const leaders = ["PAR1", "PARE", "ARRO", "\xff\xff\xff\xff"]
-
-/** Whether a file starts as Parquet and Arrow files do. */
-export const startsLikeData = (
-  provider: Provider,
-  entry: SeekableChannelsProvider.FileEntry
-): Effect.Effect<boolean, TableDataException> =>
-  provider.getReadChannel(entry.uri).pipe(
-    Effect.flatMap((channel) => channel.readRanges([{ offset: 0, length: 4 }])),
-    Effect.scoped,
-    Effect.map(([head = []]) => leaders.includes(String.fromCharCode(...head))),
-    Effect.catchAll((error) => (isMissing(error) ? Effect.succeed(false) : fromChannelError(error)))
-  )
-
 /** Fails if `entries` are those of a table whose log decides which files count. */
 export const refuseTableFormats = (
   provider: Provider,

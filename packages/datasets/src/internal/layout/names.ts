@@ -18,6 +18,10 @@ export const classifyFile = (name: string): "data" | "ignored" | "unsure" => {
   return /\d/.test(name) && !/^readme/i.test(name) ? "data" : "unsure"
 }
 
+/** DuckDB overwrites a file by writing `tmp_` and its name first. Without that file beside it, the name is an ordinary one. */
+export const stagedTargetOf = (name: string): string | undefined =>
+  name.startsWith("tmp_") ? name.slice("tmp_".length) : undefined
+
 /** An Arrow stream is the one format that can be read while it is appended to. */
 export const isGrowingFile = (name: string): boolean => /\.arrows$/i.test(name)
 

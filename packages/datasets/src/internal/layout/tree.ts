@@ -5,15 +5,15 @@ import type * as Either from "effect/Either"
 import * as Option from "effect/Option"
 import { fromChannelError } from "../errors.js"
 import { parseDirectoryName } from "../values/partitionText.js"
+import { selectDataFiles, type Sorter, type Verdicts } from "./dataFiles.js"
 import { DatasetFile, type Place } from "./DatasetFile.js"
-import { listIfPresent, refuseTableFormats, startsLikeData } from "./listing.js"
-import { classifyFile, isHiddenDirectory } from "./names.js"
+import { listIfPresent, refuseTableFormats } from "./listing.js"
+import { isHiddenDirectory } from "./names.js"
 
 type FileEntry = SeekableChannelsProvider.FileEntry
 type DirectoryEntry = SeekableChannelsProvider.DirectoryEntry
 
-export interface TreeSetup {
-  readonly provider: SeekableChannelsProvider.SeekableChannelsProvider
+export interface TreeSetup extends Sorter {
   readonly root: string
   readonly maxDepth: number
   /** Whether to list the directory at `uri`, whose name gives `column` the value `text`. */
@@ -45,6 +45,8 @@ export interface Tree {
   /** Makes the next scan that finds this version of the file report it as replaced. */
   readonly distrust: (file: DatasetFile) => void
   readonly rootExists: () => boolean
+  /** A file from a directory that had no data, to explain a dataset that seems empty. */
+  readonly ignoredFile: () => string | undefined
 }
 
 interface Directory extends Place {
@@ -53,8 +55,7 @@ interface Directory extends Place {
   readonly identity: string | undefined
   readonly children: Map<string, Directory>
   files: Map<string, DatasetFile>
-  /** The versions of files whose first bytes showed that they are not data. */
-  strays: ReadonlySet<string>
+  verdicts: Verdicts
   watched: boolean
 }
 
@@ -63,11 +64,11 @@ const maxTimesDistrusted = 3
 
 const noChanges = (): Changes => ({ added: [], removed: [], grown: [] })
 
-const makeDirectory = (from: Omit<Directory, "children" | "files" | "strays" | "watched">): Directory => ({
+const makeDirectory = (from: Omit<Directory, "children" | "files" | "verdicts" | "watched">): Directory => ({
   ...from,
   children: new Map(),
   files: new Map(),
-  strays: new Set(),
+  verdicts: new Map(),
   watched: false
 })
 
@@ -87,6 +88,7 @@ export const makeTree = (setup: TreeSetup): Tree => {
   const directories = new Map([[root.uri, root]])
   const distrusted = new WeakSet<DatasetFile>()
   const timesDistrusted = new WeakMap<DatasetFile, number>()
+  let ignoredFile: string | undefined
   let hopeless: DatasetFile | undefined
   let rootEntry: SeekableChannelsProvider.Entry | undefined
 
@@ -178,23 +180,6 @@ export const makeTree = (setup: TreeSetup): Tree => {
     return admitted
   })
 
-  const dataFiles = Effect.fnUntraced(function* (directory: Directory, entries: ReadonlyArray<FileEntry>) {
-    const strays = new Set<string>()
-    const files: Array<FileEntry> = []
-    for (const entry of entries) {
-      const kind = classifyFile(entry.name)
-      if (kind === "ignored") continue
-      const isData =
-        kind === "data" ||
-        directory.files.has(entry.name) ||
-        (!directory.strays.has(entry.version) && (yield* startsLikeData(provider, entry)))
-      if (isData) files.push(entry)
-      else strays.add(entry.version)
-    }
-    directory.strays = strays
-    return files
-  })
-
   const visit = Effect.fnUntraced(function* (directory: Directory, wasHinted: boolean, changes: Changes) {
     // A hint may mean that the directory was made anew, which ends its watch.
     if (watch && (wasHinted || !directory.watched)) directory.watched = yield* watch(directory.uri)
@@ -215,14 +200,11 @@ export const makeTree = (setup: TreeSetup): Tree => {
       entries.value.filter((entry) => entry.kind === "directory"),
       changes
     )
-    updateFiles(
-      directory,
-      yield* dataFiles(
-        directory,
-        entries.value.filter((entry) => entry.kind === "file")
-      ),
-      changes
-    )
+    const files = entries.value.filter((entry) => entry.kind === "file")
+    const data = yield* selectDataFiles(setup, files, directory.verdicts)
+    directory.verdicts = data.verdicts
+    ignoredFile ??= data.files.length === 0 ? files[0]?.uri : undefined
+    updateFiles(directory, data.files, changes)
     return children
   })
 
@@ -273,6 +255,7 @@ export const makeTree = (setup: TreeSetup): Tree => {
       const known = directories.get(file.place.uri)?.files.get(file.entry.name)
       if (known?.version === file.version) distrusted.add(known)
     },
+    ignoredFile: () => ignoredFile,
     rootExists: () => rootEntry !== undefined
   }
 }

@@ -42,7 +42,11 @@ const applyChange = <L>(
 const distinct = <L>(calls: Calls, operation: string, locations: ReadonlyArray<Location<L>>): Listing<L> => {
   const unusable = locations.findIndex((location) => !isUsableKey(location?.key))
   if (unusable >= 0)
-    return calls.refuse({ operation, key: locations[unusable]?.key }, "InvalidData", keyAdvice)
+    return calls.refuse(
+      { operation, key: locations[unusable]?.key },
+      "InvalidData",
+      `a location is an object with a key, and ${keyAdvice}`
+    )
   const seen = MutableHashSet.empty<L>()
   return Effect.succeed(
     locations.filter(({ key }) => !MutableHashSet.has(seen, key) && MutableHashSet.add(seen, key))

@@ -10,7 +10,7 @@ import type { LocationUpdate } from "../../TableLocationProvider.js"
 import { type Shape, toShape } from "../backend/shape.js"
 import { keyText } from "../keys.js"
 import { untilSuccess } from "../once.js"
-import { checkCount } from "../options.js"
+import { checkChoice, checkCount } from "../options.js"
 import { isEmptyUpdate } from "../provider.js"
 import type { OpenTable } from "../service.js"
 import { intersect, type Selection, selectPartitions } from "./selection.js"
@@ -37,6 +37,7 @@ export const openContent = <L>(
   Effect.gen(function* () {
     const name = provider.tableKey.toString()
     const shape = toShape(schema)
+    yield* checkChoice("refreshing", refreshing, [true, false])
     yield* checkCount("readAheadBytes", readAheadBytes, 0)
     const selection = yield* selectPartitions(name, shape.partitions, where)
     const closed = yield* Deferred.make<never, TableDataException>()

@@ -1,6 +1,7 @@
 import type { DataType, Field } from "apache-arrow"
 import * as BigDecimal from "effect/BigDecimal"
 import * as Either from "effect/Either"
+import { isIterable, isObject, isRecord } from "effect/Predicate"
 import * as PartitionValue from "../../PartitionValue.js"
 import type { Predicate, Shard, Where } from "../../Table.js"
 import { TableDataException } from "../../TableDataException.js"
@@ -30,12 +31,21 @@ const valueText = (value: PartitionValue.PartitionValue): string => {
   return typeof value === "string" || value instanceof Date ? JSON.stringify(value) : String(value)
 }
 
+/** A Promise or an Effect would pass for true. Whoever runs a predicate reports what it throws. */
+const decisive =
+  (predicate: Predicate): Predicate =>
+  (value) => {
+    const answer: unknown = predicate(value)
+    if (isObject(answer)) throw new TypeError("it must give a boolean at once")
+    return Boolean(answer)
+  }
+
 /** A test of one partition column's values, and its text. */
 export const compileSelector = (
   type: DataType,
   wanted: Where[string]
 ): Either.Either<{ readonly test: Predicate; readonly text: string }, string> => {
-  if (typeof wanted === "function") return Either.right({ test: wanted, text: "by predicate" })
+  if (typeof wanted === "function") return Either.right({ test: decisive(wanted), text: "by predicate" })
   const given: ReadonlyArray<unknown> = Array.isArray(wanted) ? wanted : [wanted]
   return Either.map(Either.all(given.map((value) => PartitionValue.fromUnknown(type, value))), (values) => {
     const texts = new Set(values.map(valueText))
@@ -48,8 +58,13 @@ export const selectPartitions = (
   columns: ReadonlyMap<string, Field<DataType>>,
   where: Where = {}
 ): Either.Either<Selection, TableDataException> => {
+  if (!isRecord(where) || isIterable(where)) {
+    return Either.left(
+      invalidArgument("where", `"where" must be an object with an entry for each partition column`)
+    )
+  }
   let selection = everything
-  for (const [column, wanted] of Object.entries(where)) {
+  for (const [column, wanted] of Object.entries<Where[string]>(where)) {
     const place = { operation: "where", table, column }
     const field = columns.get(column)
     if (!field) {
