@@ -12,6 +12,7 @@ import type { Settings } from "./internal/backend/binding.js"
 import { makePageCache } from "./internal/backend/pageCache.js"
 import { checkCount, checkDuration, checkSubscriptionOptions } from "./internal/options.js"
 import { makeService } from "./internal/service.js"
+import { makeTurns } from "./internal/turns.js"
 import { checkedTable } from "./internal/wrappers/checked.js"
 import { compositeSource } from "./internal/wrappers/composite.js"
 import { filterSource } from "./internal/wrappers/filter.js"
@@ -74,7 +75,7 @@ const toSettings = (options: Options): Effect.Effect<Settings, TableDataExceptio
       timeout: Duration.decode(timeout),
       // A shorter pause may be rounded to none, and polls would then keep the event loop from turning.
       pollSchedule: Schedule.spaced(Duration.max(pollInterval, "1 millis")),
-      polls: yield* Effect.makeSemaphore(concurrentPolls),
+      inPollTurn: makeTurns(concurrentPolls),
       lifecycle: { linger: options.linger, retry: options.retry }
     }
   })

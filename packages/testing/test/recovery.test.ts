@@ -1,6 +1,6 @@
 import { expect, it } from "@effect/vitest"
-import { Cause, Effect, Layer } from "effect"
-import { Dataset, FileHandle, LocalChannels } from "millrace"
+import { Cause, Effect, Fiber, Layer } from "effect"
+import { Dataset, FileHandle, LocalChannels, SubscriptionAggregator } from "millrace"
 import { Faults } from "millrace/testing"
 import { put, treeOf } from "../../datasets/test/support/files.js"
 import { captureWarnings, followUpdates } from "../../datasets/test/support/tables.js"
@@ -31,3 +31,25 @@ it.scopedLive("a writer's failed close is a defect only if it would otherwise go
     expect([failing, warnings]).toEqual([Cause.fail("mine"), [{ message: "Could not close a file" }]])
   }).pipe(provide, Effect.provide(Faults.layerSyscalls))
 })
+
+it.scopedLive.each([1, 2, 3])(
+  "the subscription lock serves a crowd in order, and survives its interruption %i steps after a release",
+  (steps) =>
+    Effect.gen(function* () {
+      const { withSubscriptionLock } = yield* SubscriptionAggregator.make({})
+      const served = []
+      const interruptAll = async () => {
+        for (let step = 0; step <= steps; step++) await undefined
+        for (const fiber of crowd) fiber.unsafeInterruptAsFork(fiber.id())
+      }
+      const visit = (index) =>
+        Effect.map(
+          withSubscriptionLock(Effect.yieldNow()),
+          () => served.push(index) === 691 && interruptAll()
+        )
+      const crowd = yield* Effect.forEach(Array(700), (_, index) => Effect.fork(visit(index)))
+      yield* Fiber.awaitAll(crowd)
+      expect(served).toEqual(served.map((_, index) => index))
+      yield* Effect.timeout(withSubscriptionLock(Effect.void), "10 seconds")
+    })
+)

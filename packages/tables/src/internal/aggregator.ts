@@ -20,6 +20,7 @@ import { type Lock, makeLock } from "./lock.js"
 import { allOrNothing } from "./scopes.js"
 import { streamOfPulls } from "./pulling.js"
 import { makeSourceRun, type SourceRun } from "./sourceRun.js"
+import { makeTurns } from "./turns.js"
 
 export const subscriptions: Metric.Metric.Gauge<number> = Metric.gauge("millrace_subscriptions", {
   description: "Open subscriptions to sources, locations and sizes"
@@ -46,7 +47,7 @@ export const makeAggregator = <A, R>(
   context: Context.Context<R>,
   { withLock, isHeld }: Lock = makeLock()
 ): { readonly aggregator: SubscriptionAggregator<A>; readonly close: Effect.Effect<void> } => {
-  const admission = Effect.unsafeMakeSemaphore(1)
+  const admit = makeTurns()
   const exclusive = Effect.unsafeMakeSemaphore(1)
   const linger = Duration.decode(options.linger ?? 0)
   const snapshot = Effect.provide(hooks.snapshot ?? Effect.succeed([]), context)
@@ -64,7 +65,7 @@ export const makeAggregator = <A, R>(
     // Deactivation needs the lock, so one who holds it must not wait for that.
     Effect.flatMap(isHeld, (held) => (held ? Effect.void : run.awaitStopped))
 
-  const join: Effect.Effect<SourceRun<A>, TableDataException> = admission.withPermits(1)(
+  const join: Effect.Effect<SourceRun<A>, TableDataException> = admit(
     Effect.gen(function* () {
       if (closed) return yield* closedError()
       yield* stopLingering
@@ -76,21 +77,19 @@ export const makeAggregator = <A, R>(
   )
 
   const leave = (run: SourceRun<A>): Effect.Effect<void> => {
-    const endIfUnused = admission.withPermits(1)(
+    const endIfUnused = admit(
       Effect.suspend(() => (run.subscribers === 0 ? run.end(Cause.empty) : Effect.void))
     )
-    return admission
-      .withPermits(1)(
-        Effect.gen(function* () {
-          subscriptions.unsafeModify(-1, [])
-          if (--run.subscribers > 0) return false
-          if (Duration.isZero(linger) || !run.isOpen()) return yield* Effect.as(run.end(Cause.empty), true)
-          const timer = Effect.zipRight(Effect.sleep(linger), Effect.uninterruptible(endIfUnused))
-          lingering = yield* Effect.forkDaemon(Effect.interruptible(timer))
-          return false
-        })
-      )
-      .pipe(Effect.flatMap((ended) => (ended ? awaitStopped(run) : Effect.void)))
+    return admit(
+      Effect.gen(function* () {
+        subscriptions.unsafeModify(-1, [])
+        if (--run.subscribers > 0) return false
+        if (Duration.isZero(linger) || !run.isOpen()) return yield* Effect.as(run.end(Cause.empty), true)
+        const timer = Effect.zipRight(Effect.sleep(linger), Effect.uninterruptible(endIfUnused))
+        lingering = yield* Effect.forkDaemon(Effect.interruptible(timer))
+        return false
+      })
+    ).pipe(Effect.flatMap((ended) => (ended ? awaitStopped(run) : Effect.void)))
   }
 
   const recoverFromLag = (
@@ -146,7 +145,7 @@ export const makeAggregator = <A, R>(
   }
 
   const close = Effect.gen(function* () {
-    yield* admission.withPermits(1)(Effect.sync(() => (closed = true)))
+    yield* admit(Effect.sync(() => (closed = true)))
     yield* stopLingering
     if (!latest) return
     yield* latest.end(Cause.fail(closedError()))

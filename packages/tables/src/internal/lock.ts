@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as FiberRef from "effect/FiberRef"
+import { type InTurn, makeTurns } from "./turns.js"
 
 /** A mutex that the holder, and the fibers it forks while holding it, may take again. */
 export interface Lock {
@@ -9,13 +10,13 @@ export interface Lock {
 
 /** Each hold is a lock of its own for whatever runs inside it, so nested callers still exclude each other. */
 interface Hold {
-  readonly turn: Effect.Semaphore
+  readonly inTurn: InTurn
   readonly parent: Hold | undefined
   open: boolean
 }
 
 const makeHold = (parent: Hold | undefined): Hold => ({
-  turn: Effect.unsafeMakeSemaphore(1),
+  inTurn: makeTurns(),
   parent,
   open: true
 })
@@ -34,7 +35,7 @@ export const makeLock = (): Lock => {
 
   const runInside = <A, E, R>(parent: Hold, effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => {
     const hold = makeHold(parent)
-    const close = hold.turn.withPermits(1)(Effect.sync(() => (hold.open = false)))
+    const close = hold.inTurn(Effect.sync(() => (hold.open = false)))
     return Effect.ensuring(
       Effect.locallyWith(effect, holds, (outer) => new Map(outer).set(root, hold)),
       close
@@ -43,9 +44,7 @@ export const makeLock = (): Lock => {
 
   const enter = <A, E, R>(from: Hold, effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => {
     const hold = innermostOpen(from)
-    return hold.turn.withPermits(1)(
-      Effect.suspend(() => (hold.open ? runInside(hold, effect) : enter(hold, effect)))
-    )
+    return hold.inTurn(Effect.suspend(() => (hold.open ? runInside(hold, effect) : enter(hold, effect))))
   }
 
   return {

@@ -1,9 +1,10 @@
 import * as Effect from "effect/Effect"
+import { makeTurns } from "./turns.js"
 
 /** Runs `effect` for one caller at a time until it succeeds. Unlike `Effect.cached`, it forgets failure and interruption. */
 export const untilSuccess = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => {
-  const turn = Effect.unsafeMakeSemaphore(1)
+  const inTurn = makeTurns()
   let result: Effect.Effect<A> | undefined
   const remember = Effect.tap(effect, (value) => void (result = Effect.succeed(value)))
-  return Effect.suspend(() => result ?? turn.withPermits(1)(Effect.suspend(() => result ?? remember)))
+  return Effect.suspend(() => result ?? inTurn(Effect.suspend(() => result ?? remember)))
 }

@@ -1,8 +1,8 @@
 import type * as Duration from "effect/Duration"
-import type * as Effect from "effect/Effect"
 import type * as Schedule from "effect/Schedule"
 import type { LifecycleOptions } from "../../SubscriptionAggregator.js"
 import type { Operations } from "../../TableDataServiceBackend.js"
+import type { InTurn } from "../turns.js"
 import type { Calls } from "./calls.js"
 import type { PageCache } from "./pageCache.js"
 import type { Shape } from "./shape.js"
@@ -13,7 +13,7 @@ export interface Settings {
   readonly timeout: Duration.Duration
   readonly pollSchedule: Schedule.Schedule<unknown>
   /** Bounds the size polls of a service, which all fall due together. */
-  readonly polls: Effect.Semaphore
+  readonly inPollTurn: InTurn
   readonly lifecycle: Omit<LifecycleOptions, "activationTimeout">
 }
 

@@ -41,7 +41,7 @@ export const makeSource = <T, L>(binding: Binding<T, L>): PlacedSource<L> => {
           calls.subscription({ operation, key }, () => subscribe(table, key)),
           (size) => checkSize(calls, { operation, key }, size)
         )
-      : Stream.repeatEffectWithSchedule(settings.polls.withPermits(1)(size(key)), settings.pollSchedule)
+      : Stream.repeatEffectWithSchedule(settings.inPollTurn(size(key)), settings.pollSchedule)
 
   return {
     load: ({ key }) => Effect.map(size(key), (size) => ({ size })),
