@@ -1,10 +1,11 @@
 import { expect, it } from "@effect/vitest"
-import { Cause, Effect, Fiber, Layer } from "effect"
+import { Cause, Effect, Fiber, Layer, Schedule } from "effect"
 import { Dataset, FileHandle, LocalChannels, SubscriptionAggregator } from "millrace"
 import { Faults } from "millrace/testing"
+import { appendFileSync } from "node:fs"
 import { put, treeOf } from "../../datasets/test/support/files.js"
 import { captureWarnings, followUpdates } from "../../datasets/test/support/tables.js"
-import { arrowFile, schema } from "./support/arrow.js"
+import { arrowFile, arrowStream, schema } from "./support/arrow.js"
 
 const local = Effect.provide(Layer.provide(Faults.layerProvider, LocalChannels.layer()))
 const byHints = { schema, refreshing: true, pollInterval: "1 hour" }
@@ -52,4 +53,16 @@ it.scopedLive.each([1, 2, 3])(
       expect(served).toEqual(served.map((_, index) => index))
       yield* Effect.timeout(withSubscriptionLock(Effect.void), "10 seconds")
     })
+)
+
+it.scopedLive("rows appended while a failed listing waits for its retry are not missed", () =>
+  Effect.gen(function* () {
+    const root = yield* treeOf({ "a.arrows": arrowStream([[1]]) })
+    const table = yield* Dataset.open(root, { ...byHints, retry: Schedule.spaced(1) })
+    const updates = yield* followUpdates(table)
+    expect(yield* updates.take(2)).toEqual(["a.arrows + 1", "caught up"])
+    yield* Faults.inject("provider.list", Faults.fail(), { times: 1 })
+    appendFileSync(`${root}/a.arrows`, arrowStream([[1], [2]]).subarray(arrowStream([[1]]).length))
+    expect(yield* Effect.timeout(updates.take(), "10 seconds")).toEqual(["a.arrows + 2"])
+  }).pipe(captureWarnings().provide, local)
 )

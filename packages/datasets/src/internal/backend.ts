@@ -72,12 +72,14 @@ export const backendOf = (
   const size = (key: File): Effect.Effect<number, TableDataException> =>
     Effect.flatMap(own(key), (file) => guard(file, Effect.flatMap(current(file), reader.size)))
 
-  const absorb = ({ removed, grown }: Changes): void => {
+  const absorb = ({ added, removed, grown }: Changes): void => {
     for (const file of removed) {
       inspector.forget(file)
       badFiles.forget(file)
     }
     grown.forEach(board.announceGrowth)
+    // To a follower that starts over after a failure every file is new, one that grew meanwhile too.
+    for (const file of added) if (file.grows) board.announceGrowth(file)
   }
 
   const changes = Effect.gen(function* () {
