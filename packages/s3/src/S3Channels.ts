@@ -7,7 +7,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type * as Redacted from "effect/Redacted"
 import type * as Scope from "effect/Scope"
-import { openClients } from "./internal/clients.js"
+import { borrowClient, openClients } from "./internal/clients.js"
 import { toSettings } from "./internal/settings.js"
 import { makeStore } from "./internal/store.js"
 
@@ -95,8 +95,8 @@ export const layerFromClient = (
 ): Layer.Layer<Provider, ChannelError> =>
   Layer.scoped(
     SeekableChannelsProvider.SeekableChannelsProvider,
-    toSettings(options).pipe(
-      Effect.flatMap((settings) => makeStore({ s3: client, gs: client }, settings)),
-      Effect.map(SeekableChannelsProvider.make)
-    )
+    Effect.gen(function* () {
+      const store = yield* makeStore(yield* borrowClient(client), yield* toSettings(options))
+      return SeekableChannelsProvider.make(store)
+    })
   )

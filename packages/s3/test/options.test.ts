@@ -1,6 +1,6 @@
 import { HeadBucketCommand, S3Client } from "@aws-sdk/client-s3"
 import { describe, expect, it } from "@effect/vitest"
-import { Config, ConfigProvider, Effect, Logger, LogLevel, Redacted, Tracer } from "effect"
+import { Config, ConfigProvider, Effect, Layer, Logger, LogLevel, Redacted, Tracer } from "effect"
 import { SeekableChannelsProvider } from "millrace/channels"
 import { S3Channels } from "millrace/s3"
 import { inspect } from "node:util"
@@ -93,6 +93,13 @@ it.scopedLive("a user's own client is used, and left open", () =>
     expect(destroy).not.toHaveBeenCalled()
     yield* Effect.promise(() => client.send(new HeadBucketCommand({ Bucket: "bucket" })))
     client.destroy()
+  })
+)
+
+it.scoped("a client's configuration is refused in place of a client", () =>
+  Effect.gen(function* () {
+    const error = yield* Effect.flip(Layer.build(S3Channels.layerFromClient({ region: "eu-west-1" })))
+    expect(error).toMatchObject({ reason: "InvalidArgument", description: "client must be an S3Client" })
   })
 )
 

@@ -53,8 +53,12 @@ const explanations = new Map<string | undefined, string>([
   ["PreconditionFailed", "the object was replaced"]
 ])
 
-const transientCodes =
-  /^(?:E(?:CONN\w+|PIPE|TIMEDOUT|HOSTUNREACH|NET\w+|NOTFOUND|AI_AGAIN|[MN]FILE)|HPE_\w+|ERR_STREAM_PREMATURE_CLOSE|TimeoutError|RequestTimeout|OperationAborted|SlowDown|Throttl\w+)$/
+const socketCodes = /^E(?:CONN\w+|PIPE|TIMEDOUT|HOSTUNREACH|NET\w+|NOTFOUND|AI_AGAIN|[MN]FILE)$/
+const brokenReplyCodes = /^(?:HPE_\w+|ERR_STREAM_PREMATURE_CLOSE)$/
+const busyStoreCodes = /^(?:TimeoutError|RequestTimeout|OperationAborted|SlowDown|Throttl\w+)$/
+
+const isTransientCode = (code = ""): boolean =>
+  [socketCodes, brokenReplyCodes, busyStoreCodes].some((codes) => codes.test(code))
 
 /** The SDK reports a body that it cannot parse with the status of the reply, which may be 200. */
 const isTransientStatus = (status: number): boolean =>
@@ -89,7 +93,7 @@ export const toFailure = (error: unknown): Failure => {
   const summary = status === undefined ? "the request failed" : `the store answered ${status}`
   const explanation = misdirected ? `the bucket is in the region ${region}` : explanations.get(code)
   const isTransient =
-    transientCodes.test(code ?? "") ||
+    isTransientCode(code) ||
     (status !== undefined && isTransientStatus(status)) ||
     field(error, "$metadata", "clockSkewCorrected") === true
   return new Failure(

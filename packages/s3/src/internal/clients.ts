@@ -115,6 +115,12 @@ export const clientConfigs = (
     return { s3, gs: endpoint === undefined ? { ...common, ...withoutChecksums, ...google } : s3 }
   })
 
+/** A caller's own client serves every service. */
+export const borrowClient = (client: S3Client): Checked<Clients> =>
+  Predicate.hasProperty(client, "send") && Predicate.isFunction(client.send)
+    ? Effect.succeed({ s3: client, gs: client })
+    : invalidOption("client must be an S3Client")
+
 const openClient = (config: S3ClientConfig): Effect.Effect<S3Client, never, Scope.Scope> =>
   Effect.acquireRelease(
     Effect.sync(() => new S3Client(config)),

@@ -86,8 +86,9 @@ export const makeSend = (clients: Clients, settings: Settings): Effect.Effect<Se
         }
         underWay.add(end)
         timer.addObserver((exit) => {
-          if (Exit.isSuccess(exit))
+          if (Exit.isSuccess(exit)) {
             end(new Failure("Timeout", `no whole reply came in ${limit} ms`, "transient"))
+          }
         })
         request
           .attempt(clients[request.address.service], { abortSignal: controller.signal })
@@ -106,10 +107,8 @@ export const makeSend = (clients: Clients, settings: Settings): Effect.Effect<Se
       )
 
     const pause = (failures: number): Effect.Effect<void> => {
-      const longest = Math.max(
-        settings.retryDelay,
-        Math.min(settings.retryDelay * 2 ** (failures - 1), longestPause)
-      )
+      const doubled = settings.retryDelay * 2 ** (failures - 1)
+      const longest = Math.max(settings.retryDelay, Math.min(doubled, longestPause))
       return Effect.flatMap(Random.nextRange(longest / 2, longest), Effect.sleep)
     }
 

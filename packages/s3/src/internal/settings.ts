@@ -20,8 +20,9 @@ const integer = (
   least: number,
   most?: number
 ): Effect.Effect<number, ChannelError> => {
-  if (Number.isSafeInteger(value) && value >= least && value <= (most ?? Infinity))
+  if (Number.isSafeInteger(value) && value >= least && value <= (most ?? Infinity)) {
     return Effect.succeed(value)
+  }
   const range = most === undefined ? `of at least ${least}` : `from ${least} to ${most}`
   return invalidOption(`${name} must be an integer ${range}, not ${String(value)}`)
 }

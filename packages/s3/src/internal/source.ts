@@ -29,10 +29,8 @@ const arrived = ({ download, end, start }: Fragment): Effect.Effect<Piece, Chann
 const copyOut = (pieces: ReadonlyArray<Piece>, span: Span): Uint8Array => {
   const copy = new Uint8Array(lengthOf(span))
   for (const { bytes, start } of overlapping(pieces, span)) {
-    copy.set(
-      bytes.subarray(Math.max(span.start - start, 0), span.end - start),
-      Math.max(start - span.start, 0)
-    )
+    const shared = bytes.subarray(Math.max(span.start - start, 0), span.end - start)
+    copy.set(shared, Math.max(start - span.start, 0))
   }
   return copy
 }

@@ -76,8 +76,8 @@ const multipartOf = (send: Send, address: Address, UploadId: string, mark: strin
         attempt: async (client, options) => {
           // The status 200 comes before the work is done. The SDK finds an error in the body, but not a cut.
           const command = new CompleteMultipartUploadCommand({ ...upload, MultipartUpload: { Parts } })
-          if (!(await client.send(command, options)).ETag)
-            throw badReply("the store did not confirm the object")
+          const { ETag } = await client.send(command, options)
+          if (!ETag) throw badReply("the store did not confirm the object")
         }
       }).pipe(
         // If only the reply was lost, the object is there and a retry finds no upload.
