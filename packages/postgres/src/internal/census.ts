@@ -5,7 +5,7 @@ import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import { createHash } from "node:crypto"
 import type { Partition } from "../PostgresTable.js"
-import { type Cell, cellAt, type Cells, parseCells, send } from "./cells.js"
+import { type Cell, cellAt, parseCells, send } from "./cells.js"
 import type { Database, Row, Statement } from "./database.js"
 import { type Anchor, pageBytes, type Tally } from "./ledger.js"
 import type { Column, Relation } from "./relation.js"
@@ -75,19 +75,15 @@ const showValue = (value: PartitionValue.PartitionValue): string => {
 const toPartition = (
   columns: ReadonlyArray<Column>,
   cells: ReadonlyArray<Cell>
-): Either.Either<Partition, TableDataException> =>
-  Either.map(
-    Either.all(
-      columns.map((column, place) =>
-        Either.map(toValue(column, cells[place]), (value) => [column.field.name, value] as const)
-      )
-    ),
-    (entries) => ({
-      id:
-        entries.map(([name, value]) => `${encodeURIComponent(name)}=${showValue(value)}`).join("/") || "all",
-      values: Object.fromEntries(entries)
-    })
+): Either.Either<Partition, TableDataException> => {
+  const checked = columns.map((column, place) =>
+    Either.map(toValue(column, cells[place]), (value) => [column.field.name, value] as const)
   )
+  return Either.map(Either.all(checked), (entries) => {
+    const parts = entries.map(([name, value]) => `${encodeURIComponent(name)}=${showValue(value)}`)
+    return { id: parts.join("/") || "all", values: Object.fromEntries(entries) }
+  })
+}
 
 const digest = (cells: ReadonlyArray<Cell>): string =>
   createHash("sha256")
@@ -98,10 +94,9 @@ const digest = (cells: ReadonlyArray<Cell>): string =>
 const toTallies = (relation: Relation, row: Row): Either.Either<ReadonlyArray<Tally>, TableDataException> => {
   const arrays = row.map(parseCells)
   const tallies = new Map<string, Tally & { readonly anchors: Array<Anchor> }>()
-  const at = (index: number) => (cells: Cells) => cellAt(cells, index)
   const toNumber = (cell: Cell | undefined): number => Number(cell?.readBigInt64BE())
   for (let index = 0; index < (arrays[0]?.starts.length ?? 0); index++) {
-    const [place, total, writer = null, closes, ...rest] = arrays.map(at(index))
+    const [place, total, writer = null, closes, ...rest] = arrays.map((array) => cellAt(array, index))
     const cells = rest.slice(0, relation.partitions.length)
     const key = rest.slice(relation.partitions.length)
     const partition = toPartition(relation.partitions, cells)

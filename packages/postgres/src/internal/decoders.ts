@@ -97,8 +97,9 @@ const epochMicros = BigInt(epochDays) * 86_400_000_000n
 
 export const daysSince1970 = (source: Buffer, start = 0): number => {
   const days = source.readInt32BE(start)
-  if (days === 2 ** 31 - 1 || days === -(2 ** 31))
+  if (days === 2 ** 31 - 1 || days === -(2 ** 31)) {
     throw new Unrepresentable("an Arrow date cannot be infinite")
+  }
   return days + epochDays
 }
 

@@ -101,13 +101,8 @@ export const pagesOf = ({ anchors }: Account, offset: number, rows: number): Rea
   const start = anchors[first - 1]
   return thin(anchors.slice(first, last + 1), start?.bytes ?? 0).map((end, index, ends) => {
     const before = ends[index - 1] ?? start
-    const { rows = 0, bytes = 0 } = before ?? {}
-    return {
-      after: before?.key,
-      upTo: end.key,
-      offset: rows,
-      rows: end.rows - rows,
-      bytes: end.bytes - bytes
-    }
+    const offset = before?.rows ?? 0
+    const bytes = end.bytes - (before?.bytes ?? 0)
+    return { after: before?.key, upTo: end.key, offset, rows: end.rows - offset, bytes }
   })
 }

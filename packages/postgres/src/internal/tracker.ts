@@ -82,10 +82,12 @@ export const makeTracker = (database: Database, relation: Relation, settings: Se
   const poll = advance(false)
 
   const cut = Effect.gen(function* () {
-    const { heldBack, ...first } = yield* advance(true)
+    const first = yield* advance(true)
+    const { heldBack } = first
     if (heldBack === undefined || settings.heldBack === "omit") return ledger
     const deadline = (yield* Clock.currentTimeMillis) + Duration.toMillis(settings.timeout)
-    for (let { horizon } = first; horizon <= heldBack; { horizon } = yield* poll) {
+    let { horizon } = first
+    while (horizon <= heldBack) {
       if ((yield* Clock.currentTimeMillis) >= deadline) {
         return yield* new TableDataException({
           reason: "Timeout",
@@ -96,6 +98,7 @@ export const makeTracker = (database: Database, relation: Relation, settings: Se
         })
       }
       yield* Effect.sleep(settlePause)
+      horizon = (yield* poll).horizon
     }
     return ledger
   })

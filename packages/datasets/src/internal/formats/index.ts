@@ -22,10 +22,12 @@ const byLeader = (head: Window): Format => {
   const start = latin1(head.bytes.subarray(0, arrowMagic.length))
   const found = leaders.find(([leader]) => start.startsWith(leader))
   if (found !== undefined) return found[1]
-  if (leaders.some(([leader]) => leader.startsWith(start)))
+  if (leaders.some(([leader]) => leader.startsWith(start))) {
     throw incomplete("the file ends within its first bytes")
-  if (start.startsWith("FEA1"))
+  }
+  if (start.startsWith("FEA1")) {
     throw unsupported("the file is Feather version 1; only version 2 is supported")
+  }
   throw corrupt("the file is neither Parquet nor Arrow IPC")
 }
 

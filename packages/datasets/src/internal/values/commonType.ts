@@ -29,8 +29,9 @@ export const commonType = (all: ReadonlyArray<DataType>): DataType | undefined =
   if (types.every(DataType.isMap)) return commonMap(types)
   if (agree) return first
   if (types.every(Family.isText)) return types.some(Family.isLarge) ? new Arrow.LargeUtf8() : new Arrow.Utf8()
-  if (types.every(Family.isBinary))
+  if (types.every(Family.isBinary)) {
     return types.some(Family.isLarge) ? new Arrow.LargeBinary() : new Arrow.Binary()
+  }
   if (types.every(Family.isTemporal)) return commonTemporal(types)
   if (types.every(Family.isExactNumber)) return commonInteger(types) ?? commonDecimal(types)
   return commonFloat(types)

@@ -40,8 +40,9 @@ type Planned = Either.Either<Convert, string>
 
 const converter = (from: DataType, to: DataType): Planned => {
   if (Columns.sameType(from, to)) return Either.right((data) => data)
-  if (DataType.isNull(Family.withoutDictionary(from)))
+  if (DataType.isNull(Family.withoutDictionary(from))) {
     return Either.right((data) => nullData(to, data.length))
+  }
   if (DataType.isDictionary(to)) return dictionaryConverter(from, to)
   if (DataType.isStruct(from) && DataType.isStruct(to)) return structConverter(from, to)
   if (DataType.isMap(from) && DataType.isMap(to)) return mapConverter(from, to)
@@ -56,8 +57,9 @@ const dictionaryConverter = (from: DataType, to: Dictionary): Planned => {
   const entry = Family.entryType(to)
   if (!DataType.isDictionary(from)) {
     const encode = dictionaryEncoder(to)
-    if (encode === undefined)
+    if (encode === undefined) {
       return Either.left("only text and binary columns are dictionary-encoded on reading")
+    }
     return Either.map(converter(from, entry), (convert) => (data: Data) => encode(convert(data)))
   }
   return Either.map(converter(Family.entryType(from), entry), (convert) => (data: Data) => {

@@ -122,8 +122,9 @@ const escapeValue = (text: string): string =>
 
 const formatValue = (type: DataType, value: NonNullable<Value>): string => {
   if (BigDecimal.isBigDecimal(value)) return formatDecimal(value)
-  if (DataType.isTime(type) && typeof value === "bigint")
+  if (DataType.isTime(type) && typeof value === "bigint") {
     return formatInstant(value).slice("1970-01-01 ".length)
+  }
   if (DataType.isDate(type) || DataType.isTimestamp(type)) {
     const nanos = value instanceof Date ? BigInt(value.getTime()) * nanosPerMilli : BigInt(value)
     const text = formatInstant(nanos)

@@ -21,8 +21,9 @@ export const scalarConverter = (source: DataType, to: DataType): Convert | undef
       Build.buildIntegers(to, length, (index) => {
         const value = cell(index)
         if (value === null || multiplier === divisor) return value
-        if ((value * multiplier) % divisor !== 0n)
+        if ((value * multiplier) % divisor !== 0n) {
           throw new DoesNotFit("a value has digits finer than its unit")
+        }
         return (value * multiplier) / divisor
       })
     )
@@ -36,8 +37,9 @@ export const scalarConverter = (source: DataType, to: DataType): Convert | undef
       : DataType.isFloat(from) && from.precision <= to.precision
     return fits ? via(gettersOf<number>, (length, cell) => Build.buildFloats(to, length, cell)) : undefined
   }
-  if (DataType.isInt(to))
+  if (DataType.isInt(to)) {
     return DataType.isInt(from) && Family.holdsInteger(to, from) ? scaled(1n, 1n) : undefined
+  }
   if (DataType.isDecimal(to) && Family.isExactNumber(from)) {
     const added = to.scale - Family.scaleOf(from)
     return added >= 0 && Family.wholeDigits(to) >= Family.wholeDigits(from)

@@ -57,8 +57,9 @@ export const integersOf = (data: Data): Cell<bigint> => {
   return (index) => {
     if (hasNulls && !data.getValid(index)) return null
     let value = 0n
-    for (let word = words - 1; word > 0; word--)
+    for (let word = words - 1; word > 0; word--) {
       value = (value + BigInt(values[index * words + word] ?? 0)) << 32n
+    }
     value += BigInt(values[index * words] ?? 0)
     return isDecimal ? BigInt.asIntN(32 * words, value) : value
   }

@@ -196,8 +196,9 @@ const lists = (type: DataType, meter: Meter): Values => {
     },
     finish: () => {
       const child = elements.finish()
-      if (DataType.isMap(type) && at(child.children, 0).nullCount > 0)
+      if (DataType.isMap(type) && at(child.children, 0).nullCount > 0) {
         throw new DoesNotFit("a map has a null key")
+      }
       return { offsets: offsets.filled(), children: [child] }
     }
   }

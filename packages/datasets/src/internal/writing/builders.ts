@@ -9,8 +9,9 @@ import { type Builder, cellsOf, Misfit, refuse, scalarBuilder } from "./scalarBu
 
 const builderOf = (type: DataType): Builder => {
   if (DataType.isStruct(type)) return structBuilder(childFields(type))
-  if (DataType.isMap(type))
+  if (DataType.isMap(type)) {
     return listBuilder(type, (value) => toEntries(type, value), structBuilder(childFields(type)))
+  }
   if (!DataType.isList(type)) return scalarBuilder(type)
   const toElements = (value: unknown): ReadonlyArray<unknown> =>
     Array.isArray(value) ? value : refuse(type, value, "an array")
@@ -102,8 +103,9 @@ const toPairs = (map: unknown): unknown => {
 
 const toEntries = (type: DataType, map: unknown): ReadonlyArray<unknown> => {
   const pairs = toPairs(map)
-  if (!Array.isArray(pairs) || !pairs.every(isPair))
+  if (!Array.isArray(pairs) || !pairs.every(isPair)) {
     return refuse(type, map, "a Map, a record or an array of pairs")
+  }
   const keys = new Set(pairs.map(([key]) => key))
   if (keys.size < pairs.length || keys.has(null) || keys.has(undefined)) {
     return refuse(type, map, "keys that are distinct and not null")

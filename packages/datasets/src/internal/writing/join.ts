@@ -91,8 +91,9 @@ export const joinRowGroups = (files: ReadonlyArray<Uint8Array>): ReadonlyArray<U
   let distance = 0
   const groups = files.map((file, ordinal) => {
     const [group, ...others] = movedGroups(file, ordinal, distance)
-    if (group === undefined || others.length > 0)
+    if (group === undefined || others.length > 0) {
       throw new RangeError("the encoder did not give one row group")
+    }
     distance += group.pages.length
     return group
   })

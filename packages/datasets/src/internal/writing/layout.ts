@@ -36,8 +36,9 @@ const partitionField = (fields: Fields, name: string): Field<DataType> => {
 
 const checkNames = (fields: Fields): void => {
   const repeated = repeatedName(fields)
-  if (repeated !== undefined)
+  if (repeated !== undefined) {
     throw new FormatError("SchemaMismatch", "two columns have the same name", repeated)
+  }
 }
 
 /** Throws a `FormatError` if rows of these fields cannot be written. */

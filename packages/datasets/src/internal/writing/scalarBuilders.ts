@@ -101,8 +101,9 @@ const toTicks = (type: Temporal): ((value: unknown) => bigint) => {
 const toBytes = (type: DataType, value: unknown): Uint8Array => {
   const takesBytes = !DataType.isUtf8(type)
   if (takesBytes && value instanceof Uint8Array) return value
-  if (typeof value !== "string")
+  if (typeof value !== "string") {
     return refuse(type, value, takesBytes ? "a Uint8Array or a string" : "a string")
+  }
   return /\p{Surrogate}/u.test(value)
     ? refuse(type, value, "a string without lone surrogates")
     : Buffer.from(value)
@@ -130,11 +131,13 @@ export const scalarBuilder = (type: DataType): Builder => {
 
   if (DataType.isInt(type)) return builder(Build.buildIntegers, type, toInteger(type))
   if (isTemporal(type)) return builder(Build.buildIntegers, type, toTicks(type))
-  if (DataType.isDecimal(type))
+  if (DataType.isDecimal(type)) {
     return builder(Build.buildIntegers, type, (value) => integerOf(canonical(type, value)))
+  }
   if (DataType.isFloat(type)) return builder(Build.buildFloats, type, (value) => toFloat(type, value))
-  if (DataType.isBool(type))
+  if (DataType.isBool(type)) {
     return builder(Build.buildBooleans, type, (value) => canonical(type, value) === true)
+  }
   if (DataType.isFixedSizeBinary(type)) {
     return builder(Build.buildFixedBytes, type, (value) => toFixedBytes(type, type.byteWidth, value))
   }

@@ -50,12 +50,8 @@ export const takesNull = (wanted: Wanted): boolean =>
 export const declarationsTaking = (wanted: Wanted, sample: unknown): ReadonlyArray<AST.Declaration> =>
   wanted.filter(AST.isDeclaration).filter((ast) => {
     const decode = ParseResult.decodeUnknownEither(Schema.make(ast))
-    return Either.isRight(
-      Either.flatMap(
-        Either.try(() => decode(sample)),
-        (result) => result
-      )
-    )
+    const result = Either.try(() => decode(sample))
+    return Either.isRight(result) && Either.isRight(result.right)
   })
 
 export const structs = (wanted: Wanted): ReadonlyArray<AST.TypeLiteral> => wanted.filter(AST.isTypeLiteral)

@@ -36,8 +36,9 @@ const parameters = (type: DataType): string => {
   if (DataType.isDecimal(type)) return `${type.bitWidth}(${type.precision}, ${type.scale})`
   if (DataType.isDate(type)) return type.unit === DateUnit.DAY ? "32" : "64"
   if (DataType.isTime(type)) return `${type.bitWidth}(${timeUnits[type.unit]})`
-  if (DataType.isTimestamp(type))
+  if (DataType.isTimestamp(type)) {
     return `(${timeUnits[type.unit]}${type.timezone ? `, ${type.timezone}` : ""})`
+  }
   if (DataType.isDuration(type)) return `(${timeUnits[type.unit]})`
   if (DataType.isInterval(type)) return `(${IntervalUnit[type.unit]})`
   if (DataType.isFixedSizeBinary(type)) return `(${type.byteWidth})`

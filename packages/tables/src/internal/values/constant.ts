@@ -39,8 +39,9 @@ const repeat = (bytes: Uint8Array, times: number): ArrayBufferLike =>
   Buffer.alloc(bytes.length * times, bytes).buffer
 
 const evenOffsets = (type: DataType, width: number, length: number): Int32Array | BigInt64Array => {
-  if (DataType.isLargeUtf8(type))
+  if (DataType.isLargeUtf8(type)) {
     return new BigInt64Array(length + 1).map((_, index) => BigInt(index * width))
+  }
   if (width * length >= 2 ** 31) throw new RangeError(`${length} texts of ${width} bytes do not fit Utf8`)
   const offsets = new Int32Array(length + 1)
   for (let index = 1; index <= length; index++) offsets[index] = index * width
@@ -49,19 +50,17 @@ const evenOffsets = (type: DataType, width: number, length: number): Int32Array 
 
 /** The little-endian bytes of one value of a fixed-width type. */
 const encode = (type: DataType, value: NonNullable<PartitionValue>): Uint8Array => {
-  if (DataType.isFloat(type)) {
-    const number = Number(value)
-    if (type.precision === Precision.HALF)
-      return new Uint8Array(Uint16Array.of(util.float64ToUint16(number)).buffer)
-    return new Uint8Array(
-      (type.precision === Precision.SINGLE ? Float32Array : Float64Array).of(number).buffer
-    )
-  }
+  if (DataType.isFloat(type)) return new Uint8Array(floatArray(type.precision, Number(value)).buffer)
   const integer = toInteger(value) / (isTemporal(type) ? nanosPerTick(type) : 1n)
   const ArrayType: NumericArrayType = type.ArrayType
   return new Uint8Array(ArrayType.BYTES_PER_ELEMENT * stride(type)).map((_, index) =>
     Number(BigInt.asUintN(8, integer >> BigInt(8 * index)))
   )
+}
+
+const floatArray = (precision: Precision, value: number): ArrayBufferView => {
+  if (precision === Precision.HALF) return Uint16Array.of(util.float64ToUint16(value))
+  return precision === Precision.SINGLE ? Float32Array.of(value) : Float64Array.of(value)
 }
 
 const toInteger = (value: NonNullable<PartitionValue>): bigint => {

@@ -18,8 +18,9 @@ type Checked = Either.Either<PartitionValue, string>
  */
 export const fromUnknown = (type: DataType, value: unknown): Either.Either<PartitionValue, string> => {
   const check = checkerFor(type)
-  if (check === undefined)
+  if (check === undefined) {
     return Either.left(`${describeType(type)} cannot be the type of a partition column`)
+  }
   if (value === null) return Either.right(null)
   return Either.mapLeft(
     check(value),
@@ -81,8 +82,9 @@ const roundToHalf = (value: number): number => {
 const checkDecimal = ({ precision, scale }: Decimal, value: unknown): Checked => {
   const isText = typeof value === "string" || typeof value === "number" || typeof value === "bigint"
   const decimal = isText ? parseDecimal(String(value)) : value
-  if (!BigDecimal.isBigDecimal(decimal))
+  if (!BigDecimal.isBigDecimal(decimal)) {
     return Either.left("a BigDecimal, a number, a bigint or decimal text")
+  }
   const unscaled = rescale(decimal.value, decimal.scale, scale)
   const limit = 10n ** BigInt(precision)
   return unscaled !== undefined && -limit < unscaled && unscaled < limit

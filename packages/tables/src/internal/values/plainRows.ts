@@ -14,8 +14,9 @@ type Check = (value: unknown) => boolean
  * The row has no properties but the schema's.
  */
 export const isPlainRow = (ast: AST.AST): ((row: Record<PropertyKey, unknown>) => boolean) => {
-  if (!AST.isTypeLiteral(ast) || ast.indexSignatures.length > 0 || altersParsing(ast))
+  if (!AST.isTypeLiteral(ast) || ast.indexSignatures.length > 0 || altersParsing(ast)) {
     return Predicate.isNever
+  }
   const fields = Option.all(
     ast.propertySignatures.map(({ isOptional, name, type }) =>
       Option.map(checkFor(type), (check) => ({ name, isOptional, check }))

@@ -44,8 +44,9 @@ export const scalarReader = (type: DataType, wanted: Wanted.Wanted): Reader => {
   if (DataType.isDecimal(type)) return choose(wanted, decimalForms(type))
   if (Time.isTemporal(type)) return choose(wanted, temporalForms(type))
   if (DataType.isInterval(type)) return intervalReader(type)
-  if (DataType.isFixedSizeBinary(type))
+  if (DataType.isFixedSizeBinary(type)) {
     return type.byteWidth === 16 ? choose(wanted, uuidForms) : Cells.readBytes
+  }
   if (DataType.isBinary(type) || DataType.isLargeBinary(type) || DataType.isBinaryView(type)) {
     return choose(wanted, binaryForms)
   }

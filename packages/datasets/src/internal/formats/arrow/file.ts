@@ -69,8 +69,9 @@ const gather = ({ schema, blocks }: Footer, metadata: ReadonlyArray<Uint8Array>)
     if (message.kind !== block.kind || message.bodyLength > block.bodyLength) {
       throw corrupt("a message is not what the footer says it is")
     }
-    if (replacesDictionary(contents, message))
+    if (replacesDictionary(contents, message)) {
       throw corrupt("a dictionary is replaced, which only a stream may do")
+    }
     add(contents, message, block.offset + block.length)
   }
   return contents

@@ -50,8 +50,9 @@ const maxRows = 2 ** 31 - 1
 export const parseBatchHeader = (table: FlatTable, message: Message, bodyOffset: number): BatchHeader => {
   const second = (view: DataView, position: number): number => sizeAt(view, position + 8)
   const lengths = table.vector(1, 16, sizeAt)
-  if (lengths.some((length) => length > maxRows))
+  if (lengths.some((length) => length > maxRows)) {
     throw unsupported("a batch has a field of 2^31 values or more")
+  }
   const bufferOffsets = table.vector(2, 16, (view, position) => {
     const offset = sizeAt(view, position)
     const length = second(view, position)

@@ -16,8 +16,9 @@ const missingTypes: Readonly<Record<number, string>> = {
 
 const oneOf = <const A extends number>(value: number, allowed: ReadonlyArray<A>): A => {
   const found = allowed.find((candidate) => candidate === value)
-  if (found === undefined)
+  if (found === undefined) {
     throw corrupt(`a type has the parameter ${value}, not one of ${allowed.join(", ")}`)
+  }
   return found
 }
 

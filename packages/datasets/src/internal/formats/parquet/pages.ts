@@ -70,8 +70,9 @@ const parsePage = (reader: ThriftReader): Page => {
   page.body = reader.bytes.subarray(reader.position, reader.position + length)
   if (page.body.length !== length) throw corrupt("a page runs past the end of its column chunk")
   reader.position += length
-  if (checksum !== undefined && checksum !== crc32(page.body))
+  if (checksum !== undefined && checksum !== crc32(page.body)) {
     throw corrupt("a page does not match its CRC checksum")
+  }
   return page
 }
 

@@ -14,8 +14,9 @@ import { type ParquetSchema, schemaOf } from "./schema.js"
 const footerLength = (tail: Uint8Array, size: number, limits: Limits): number => {
   const magic = latin1(tail.subarray(-magicBytes))
   if (magic === "PARE") throw encrypted()
-  if (magic !== parquetMagic || size < magicBytes + trailerBytes)
+  if (magic !== parquetMagic || size < magicBytes + trailerBytes) {
     throw incomplete("the Parquet file has no footer")
+  }
   const length = statedFooterLength(tail)
   if (length > size - magicBytes - trailerBytes) throw corrupt("the footer's length is more than the file's")
   checkLimit(limits, "maxFooterBytes", length, "the size of the footer")

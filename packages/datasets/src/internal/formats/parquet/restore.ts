@@ -55,8 +55,9 @@ const convertLeaf = (
   context: Context
 ): Conversion => {
   const zone = DataType.isTimestamp(written) ? written.timezone : undefined
-  if (leaf.special === "interval")
+  if (leaf.special === "interval") {
     return fromTwelveBytes(new Arrow.IntervalMonthDayNano(), intervalToMonthDayNano)
+  }
   if (leaf.special === "int96") {
     // Spark has only microseconds, and its users' year 9999 is past what 64-bit nanoseconds hold.
     return context.writtenBySpark
@@ -64,8 +65,9 @@ const convertLeaf = (
       : fromTwelveBytes(new Arrow.TimestampNanosecond(zone ?? null), int96ToNanos)
   }
   // The unit stays the stored one: a writer may have coerced it after noting its own.
-  if (DataType.isTimestamp(decoded) && decoded.timezone && zone)
+  if (DataType.isTimestamp(decoded) && decoded.timezone && zone) {
     return relabel(new Arrow.Timestamp(decoded.unit, zone))
+  }
   if (
     DataType.isInt(decoded) &&
     decoded.isSigned &&
