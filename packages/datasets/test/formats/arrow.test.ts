@@ -110,8 +110,9 @@ describe.each(["file", "stream"])("an Arrow IPC %s", (container) => {
 
   it("is recognised whatever its name", async () => {
     const bytes = craftArrow([new RecordBatch({ x: words("a") })], container)
-    for (const extension of ["", ".FEATHER", ".parquet"])
+    for (const extension of ["", ".FEATHER", ".parquet"]) {
       await expectValues(write(bytes, extension), { x: ["a"] })
+    }
   })
 
   const text = (valueOffsets, ...bytes) =>

@@ -150,8 +150,9 @@ describe("Parquet files", () => {
 
   it("goes by content, whatever the name", async () => {
     const bytes = readFileSync(await fromDuck("SELECT 1 AS x"))
-    for (const extension of ["", ".PARQUET", ".arrow"])
+    for (const extension of ["", ".PARQUET", ".arrow"]) {
       await expectValues(write(bytes, extension), { x: [1] })
+    }
   })
 
   it("verifies page checksums", async () => {

@@ -1,28 +1,20 @@
 import * as Arrow from "apache-arrow"
-import { Effect } from "effect"
+import { Effect, Exit, Record, Scope } from "effect"
 import { Dataset } from "millrace"
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs"
-import { tmpdir } from "node:os"
-import { dirname, join } from "node:path"
 import { onTestFinished } from "vitest"
-import { duckdb } from "../support/files.js"
+import { parquetOf, treeOf } from "../support/files.js"
 import { collect, local } from "../support/tables.js"
 
+const toFile = (content) => {
+  if (typeof content === "string") return parquetOf(content)
+  return Arrow.tableToIPC(content instanceof Arrow.Table ? content : new Arrow.Table(content), "file")
+}
+
 /** A dataset of the given files: SQL text becomes Parquet through DuckDB, and columns become an Arrow file. */
-export const dataset = async (files) => {
-  const root = mkdtempSync(join(tmpdir(), "millrace-values-"))
-  onTestFinished(() => rmSync(root, { recursive: true }))
-  for (const [name, content] of Object.entries(files)) {
-    const path = join(root, name)
-    mkdirSync(dirname(path), { recursive: true })
-    if (typeof content === "string") await duckdb(`copy (${content}) to '${path}' (format parquet)`)
-    else
-      writeFileSync(
-        path,
-        Arrow.tableToIPC(content instanceof Arrow.Table ? content : new Arrow.Table(content), "file")
-      )
-  }
-  return root
+export const dataset = (files) => {
+  const scope = Effect.runSync(Scope.make())
+  onTestFinished(() => Effect.runPromise(Scope.close(scope, Exit.void)))
+  return Effect.runPromise(Scope.extend(treeOf(Record.map(files, toFile)), scope))
 }
 
 export const withTable = (root, options, use) =>

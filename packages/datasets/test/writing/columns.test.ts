@@ -1,14 +1,13 @@
 import { expect, it } from "@effect/vitest"
 import * as Arrow from "apache-arrow"
 import { BigDecimal, Effect, FastCheck, Schema, Stream } from "effect"
-import { Columns, Dataset, DatasetWriter, MemoryChannels } from "millrace"
+import { Columns, Dataset, DatasetWriter } from "millrace"
 import * as fs from "node:fs"
 import { join } from "node:path"
 import { parquetOf, put, tempDirectory } from "../support/files.js"
 import { collect, local } from "../support/tables.js"
-import { batchOf, filesIn, query, range, readRows, writeBatches } from "./support.js"
+import { batchOf, filesIn, inMemory, query, range, readRows, writeBatches } from "./support.js"
 
-const inMemory = Effect.provide(MemoryChannels.layer)
 const field = (name, type) => new Arrow.Field(name, type, true)
 const vector = Arrow.vectorFromArray
 const constant = (type, value) => new Arrow.Vector([Columns.constant(type, value, 1)])
@@ -150,16 +149,19 @@ it.effect("refuses a batch of another schema whole, and stays usable", () =>
   }).pipe(Effect.scoped, inMemory)
 )
 
+// Every code point but the surrogates. The unit "binary" means the same, and takes a second to set up.
+const anyCharacter = FastCheck.nat(0x10ffff - 0x800).map((n) =>
+  String.fromCodePoint(n < 0xd800 ? n : n + 0x800)
+)
+const anyText = FastCheck.array(anyCharacter, { maxLength: 6 }).map((characters) => characters.join(""))
+
 it.scoped("gives any partition text back, here and in DuckDB, from inside the root", () =>
   Effect.gen(function* () {
     const directory = yield* tempDirectory
     const root = join(directory, "root")
     const awkward = ["a/b", "a=b", "50%", "%41", "é", "..", "../../up", ".", "", " ", "a+b c", "NULL", "null"]
     const more = ["__HIVE_DEFAULT_PARTITION__", "\uFEFFa", "\0", "\n", "*?[a]", "\\", "'", "#", null]
-    const random = FastCheck.sample(FastCheck.string({ unit: "binary", maxLength: 6 }), {
-      seed: 6,
-      numRuns: 10
-    })
+    const random = FastCheck.sample(anyText, { seed: 6, numRuns: 10 })
     const rows = [...awkward, ...more, ...random].map((k, x) => ({ k, x }))
     const Row = Schema.Struct({ k: Schema.NullOr(Schema.String), x: Schema.Number })
     yield* Stream.run(Stream.fromIterable(rows), DatasetWriter.sinkRows(root, Row, { partitionBy: ["k"] }))

@@ -1,12 +1,12 @@
 import { expect, it } from "@effect/vitest"
 import { vectorFromArray } from "apache-arrow"
 import { Clock, Deferred, Effect, Fiber, Queue, Stream, TestClock } from "effect"
-import { DatasetWriter, LocalChannels, MemoryChannels } from "millrace"
+import { DatasetWriter, LocalChannels } from "millrace"
 import * as fs from "node:fs"
 import { join } from "node:path"
 import { tempDirectory } from "../support/files.js"
 import { local, withProvider } from "../support/tables.js"
-import { batchOf, filesIn, query, range, readRows, recordCommits, writeBatches } from "./support.js"
+import { batchOf, filesIn, inMemory, query, range, readRows, recordCommits, writeBatches } from "./support.js"
 
 const xsOf = (root) => Effect.map(readRows(root), (rows) => rows.map(({ x }) => x))
 
@@ -130,7 +130,7 @@ it.effect("rolls by age while a busy producer keeps timers from firing", () => {
       nanos += 1_000_000_000n
     }
     expect(committed.map(({ rows }) => rows)).toEqual([3, 3])
-  }).pipe(Effect.scoped, Effect.withClock(stalled), Effect.provide(MemoryChannels.layer))
+  }).pipe(Effect.scoped, Effect.withClock(stalled), inMemory)
 })
 
 it.scoped("keeps names rising when the clock is set back", () =>
@@ -183,7 +183,7 @@ it.effect("holds no more partitions than the byte budget has room for", () =>
       expect((step + 1) * 50 - committed.length).toBeLessThan(25)
     }
     expect(yield* writer.flush).toMatchObject({ files: 200, rows: 200 })
-  }).pipe(Effect.scoped, Effect.provide(MemoryChannels.layer))
+  }).pipe(Effect.scoped, inMemory)
 )
 
 it.effect("opens no output for 10,000 partitions until it commits, and then only a few at a time", () => {
@@ -201,7 +201,7 @@ it.effect("opens no output for 10,000 partitions until it commits, and then only
   }).pipe(
     Effect.scoped,
     withProvider(() => ({ getOutputStream })),
-    Effect.provide(MemoryChannels.layer)
+    inMemory
   )
 })
 
@@ -212,7 +212,7 @@ it.effect("lets a flush in between the writes of a fiber that never pauses", () 
     const flushing = yield* Effect.fork(Effect.zipRight(Effect.yieldNow(), writer.flush))
     yield* Effect.repeatN(writer.write(batch), 199)
     expect((yield* flushing).rows).toBeLessThan(5)
-  }).pipe(Effect.scoped, Effect.provide(MemoryChannels.layer))
+  }).pipe(Effect.scoped, inMemory)
 )
 
 it.effect("counts a dictionary's values at their full size", () =>
@@ -226,7 +226,7 @@ it.effect("counts a dictionary's values at their full size", () =>
     const text = vectorFromArray(Array(100).fill("a".repeat(10_000)))
     yield* writer.write(batchOf({ k: range(100).map((row) => row % 25), text }))
     expect(committed.reduce((sum, { rows }) => sum + rows, 0)).toBeGreaterThanOrEqual(80)
-  }).pipe(Effect.scoped, Effect.provide(MemoryChannels.layer))
+  }).pipe(Effect.scoped, inMemory)
 )
 
 it.scoped("copies rows, so that a batch is neither kept nor read after `write`", () =>

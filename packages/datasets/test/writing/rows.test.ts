@@ -2,12 +2,10 @@ import * as Older from "@effect/schema/Schema"
 import { expect, it } from "@effect/vitest"
 import * as Arrow from "apache-arrow"
 import { BigDecimal, Context, DateTime, Duration, Effect, Option, Schema as S, Stream } from "effect"
-import { Columns, Dataset, DatasetWriter, MemoryChannels } from "millrace"
+import { Columns, Dataset, DatasetWriter } from "millrace"
 import { tempDirectory } from "../support/files.js"
 import { local } from "../support/tables.js"
-import { query, range, readRows } from "./support.js"
-
-const inMemory = Effect.provide(MemoryChannels.layer)
+import { inMemory, query, range, readRows } from "./support.js"
 
 const writeRows = (root, schema, rows, options) =>
   Stream.run(Stream.fromIterable(rows), DatasetWriter.sinkRows(root, schema, options))

@@ -1,10 +1,12 @@
 import * as Arrow from "apache-arrow"
 import { Effect, Schema, Stream } from "effect"
-import { Dataset, DatasetWriter } from "millrace"
+import { Dataset, DatasetWriter, MemoryChannels } from "millrace"
 import * as fs from "node:fs"
 import { join, relative } from "node:path"
 import { duckdb } from "../support/files.js"
 import { collect, withProvider } from "../support/tables.js"
+
+export const inMemory = Effect.provide(MemoryChannels.layer)
 
 /** A batch of Arrow vectors, or of arrays of text or integers. */
 export const batchOf = (columns) => {

@@ -6,6 +6,14 @@ import * as Support from "../support/tables.js"
 const { collect, createTable, follow, followLines, idsOf, insert, makeProxy, open, run, waitUntil } = Support
 const retry = Schedule.spaced(5)
 
+/** Makes the sleeps within these bounds last `millis`. */
+const shortenSleeps = (bounds, millis) => {
+  const clock = Clock.make()
+  const sleep = (duration) =>
+    clock.sleep(Duration.between(duration, bounds) ? Duration.millis(millis) : duration)
+  return Effect.withClock(Object.assign(Clock.make(), { sleep }))
+}
+
 export const connections = (it) => {
   it.scoped("a follower goes on after lost connections with no gap or repeat", () =>
     Effect.gen(function* () {
@@ -57,10 +65,7 @@ export const connections = (it) => {
   it.scoped("listens again after the listening connection is lost", () =>
     Effect.gen(function* () {
       const name = yield* createTable()
-      const clock = Clock.make()
-      const isLong = Duration.between({ minimum: "5 seconds", maximum: "1 minute" })
-      const sleep = (duration) => clock.sleep(isLong(duration) ? Duration.millis(150) : duration)
-      const hurried = Effect.withClock(Object.assign(Clock.make(), { sleep }))
+      const hurried = shortenSleeps({ minimum: "5 seconds", maximum: "1 minute" }, 150)
       const options = { notifyChannel: "rows", pollInterval: "1 hour", timeout: "1 hour" }
       const take = yield* hurried(followLines(name, options))
       yield* take(1)
@@ -113,7 +118,8 @@ export const connections = (it) => {
       const name = yield* createTable()
       const locker = yield* Support.begin
       yield* locker(`LOCK ${name}`)
-      const reading = yield* Effect.fork(Effect.scoped(Support.readIds(name)))
+      const hurried = shortenSleeps({ minimum: "1 second", maximum: "1 second" }, 20)
+      const reading = yield* Effect.fork(hurried(Effect.scoped(Support.readIds(name))))
       const waiting = run("SELECT pid FROM pg_locks WHERE NOT granted")
       yield* Effect.repeat(waiting, { until: (rows) => rows.length === 1 })
       yield* Fiber.interrupt(reading)

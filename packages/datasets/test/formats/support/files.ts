@@ -2,9 +2,10 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { isDeepStrictEqual } from "node:util"
-import { Effect, Stream } from "effect"
-import { Dataset, LocalChannels } from "millrace"
+import { Effect } from "effect"
+import { Dataset } from "millrace"
 import { afterAll, expect } from "vitest"
+import { collect, local } from "../../support/tables.js"
 import { columnsOf, duck, quoted } from "./values.js"
 
 /** Makes files in a folder that is removed after the calling test file. */
@@ -30,11 +31,11 @@ export const scratchFiles = () => {
 export const scan = (path, { columns, limits } = {}) =>
   Effect.gen(function* () {
     const table = yield* Dataset.open(path, { limits })
-    const batches = [...(yield* Stream.runCollect(table.batches({ columns })))]
+    const batches = yield* collect(table.batches({ columns }))
     return { schema: table.schema, size: yield* table.size, batches }
   }).pipe(Effect.scoped)
 
-export const run = (effect) => Effect.runPromise(Effect.provide(effect, LocalChannels.layer()))
+export const run = (effect) => Effect.runPromise(local(effect))
 
 export const read = async (path, options = {}) => {
   const { schema, size, batches } = await run(scan(path, options))
@@ -65,7 +66,7 @@ export const expectValues = async (path, expected) => {
     Effect.gen(function* () {
       const table = yield* Dataset.open(path)
       for (const [name, values] of Object.entries(expected)) {
-        const batches = [...(yield* Stream.runCollect(table.batches({ columns: [name] })))]
+        const batches = yield* collect(table.batches({ columns: [name] }))
         for (const batch of batches) expect(batch.schema.names).toEqual([name])
         expectSame(columnsOf([name], batches)[name], values)
       }

@@ -48,7 +48,7 @@ const arrowValue = (data, index) => {
   return value instanceof Uint8Array ? hex(value) : value
 }
 
-export const arrowValues = (vector) =>
+const arrowValues = (vector) =>
   vector.data.flatMap((data) => range(0, data.length).map((index) => arrowValue(data, index)))
 
 /** The values of each named column over all the batches. */
