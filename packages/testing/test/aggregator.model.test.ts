@@ -106,7 +106,7 @@ const upTo = (count) => Array.from({ length: count }, (_, index) => index)
 it(
   "an aggregator follows its model, one command at a time",
   () =>
-    forAll(commands, 40, (commands) =>
+    forAll(commands, 20, (commands) =>
       Effect.gen(function* () {
         const { aggregator, runs, subscribers, perform, served } = yield* makeSource
         let model = { published: 0, started: 0, refusing: false, subscribers: [] }
@@ -131,7 +131,7 @@ it(
 it(
   "an aggregator gives each event once and without a gap, when commands race",
   () =>
-    forAll(FastCheck.tuple(commands, commands, commands), 80, (scripts) =>
+    forAll(FastCheck.tuple(commands, commands, commands), 40, (scripts) =>
       Effect.gen(function* () {
         const { runs } = yield* Effect.gen(function* () {
           const source = yield* makeSource

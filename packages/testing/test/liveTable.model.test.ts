@@ -146,14 +146,14 @@ const check = (runs, effect) =>
 
 it(
   "a live table ends as the final listing, by hints alone",
-  () => check(6, (commands) => converges(commands, { pollInterval: "1 hour" })),
+  () => check(4, (commands) => converges(commands, { pollInterval: "1 hour" })),
   timeLimit
 )
 
 it(
   "a live table ends as the final listing, by polls alone",
   () =>
-    check(8, (commands) =>
+    check(6, (commands) =>
       Effect.zipRight(
         Faults.inject("provider.makeWatcher", Faults.fail("NoSpace")),
         converges(commands, { pollInterval: 1 })

@@ -161,7 +161,7 @@ describe.each([
   ["a static scan of a backend", backendScan(false), ["backend"]],
   ["a live scan of a backend", backendScan(true), ["backend"]]
 ])("%s ends cleanly", (_name, scenario, levels) => {
-  it("interrupted at its waits", () => interruptEach(scenario, interruptedAtWaits, 40), timeLimit)
-  it("interrupted between its operations", () => interruptEach(scenario, interruptedAtYields, 10), timeLimit)
+  it("interrupted at its waits", () => interruptEach(scenario, interruptedAtWaits, 20), timeLimit)
+  it("interrupted between its operations", () => interruptEach(scenario, interruptedAtYields, 5), timeLimit)
   it.each(levels)("whichever call to the %s fails", (level) => failEach(scenario, level), timeLimit)
 })

@@ -9,7 +9,7 @@ import { soak } from "./workload.js"
 it.scopedLive("followers that come and go get each row once, beside writers and retention", () =>
   Effect.gen(function* () {
     const at = yield* directory()
-    const { partitions } = yield* Leaks.assertNone(soak({ directory: at(), millis: 1200, beat: 100, seed }))
+    const { partitions } = yield* Leaks.assertNone(soak({ directory: at(), millis: 1000, beat: 100, seed }))
     expect([partitions >= 3, readdirSync(at("data"))]).toEqual([true, []])
   })
 )

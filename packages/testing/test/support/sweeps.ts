@@ -3,10 +3,7 @@ import { Faults, Leaks } from "millrace/testing"
 import { expect } from "vitest"
 import { isInterruptible, orHang, randomFrom, scale, schedulerThat, seed } from "./seeds.js"
 
-/**
- * Ways to disturb a run at its nth opportunity. Each takes `n` and the effect, and gives how the effect ended
- * and how many opportunities it had.
- */
+/** Interrupts an effect at its nth opportunity. Gives how it ended, and how many opportunities it had. */
 const interrupting = (instrument) => (n, effect) =>
   Effect.gen(function* () {
     let count = 0
@@ -37,7 +34,7 @@ export const interruptedAtYields = interrupting((effect, opportunity) =>
   )
 )
 
-export const failingCallsOf = (level) => (n, effect) =>
+const failingCallsOf = (level) => (n, effect) =>
   Effect.gen(function* () {
     const failing = yield* Faults.inject(level, Faults.fail(), { after: n, times: 1 })
     const exit = yield* Effect.exit(effect)
@@ -45,7 +42,7 @@ export const failingCallsOf = (level) => (n, effect) =>
   }).pipe(Effect.scoped)
 
 /**
- * One run of a scenario, which gives `run`, `after` and perhaps a `layer`. `after` is told the exit of `run`, and
+ * One run of a scenario, which gives `run`, `after` and a `layer`. `after` is told the exit of `run`, and
  * checks that the finalizers ran and that all still works.
  */
 const runOnce = (scenario, disturb, n) =>
