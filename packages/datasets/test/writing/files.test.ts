@@ -30,6 +30,14 @@ it.scoped("commits everything on success, and reports each file and the totals",
   }).pipe(local)
 )
 
+it.scoped("sorts the files of successive writers in order while the clock stands still", () =>
+  Effect.gen(function* () {
+    const root = yield* tempDirectory
+    for (const x of range(8)) yield* writeBatches(root, [batchOf({ x: [x] })])
+    expect(yield* xsOf(root)).toEqual(range(8))
+  }).pipe(local)
+)
+
 it.scoped("writes no file for no rows", () =>
   Effect.gen(function* () {
     const root = yield* tempDirectory

@@ -25,6 +25,8 @@ const cases = [
   [S.Int.pipe(S.positive()), [2 ** 53 - 1], "Int64"],
   [S.Union(S.Int, S.Literal(0.5)), [1, 0.5], "Float64"],
   [S.NumberFromString.pipe(S.int()), [7], "Utf8"],
+  [S.UndefinedOr(S.String), ["a", undefined], "Utf8"],
+  [S.Array(S.OptionFromUndefinedOr(S.Boolean)), [[Option.some(true), Option.none()]], "List<Bool>"],
   [S.Literal("a", "b"), ["b"], "Utf8"],
   [S.Enums({ low: 1, high: 2 }), [2], "Int64"],
   [S.BigIntFromSelf, [-(2n ** 63n)], "Int64"],

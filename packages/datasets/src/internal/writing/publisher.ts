@@ -1,7 +1,7 @@
 /** Names finished files, hands them to the store and reports them. */
 import type { ChannelError, SeekableChannelsProvider } from "@millrace/channels"
 import { TableDataException } from "@millrace/tables"
-import * as Clock from "effect/Clock"
+import type * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { randomBytes } from "node:crypto"
@@ -22,12 +22,16 @@ export interface Publisher<E> {
 
 const namesPerMilli = 1000
 
-/** A writer's names rise even if the clock stands still or is set back. The random part keeps writers apart. */
-const makeNames = (): ((now: number) => string) => {
+/** Shared by the writers on one clock, so that a later one's files sort later. */
+const lastStamps = new WeakMap<Clock.Clock, number>()
+
+/** Names rise even if the clock stands still or is set back. The random part keeps writers apart. */
+const makeNames = (): ((clock: Clock.Clock) => string) => {
   const writer = randomBytes(8).toString("hex")
-  let last = -1
-  return (now) => {
-    last = Math.max(last + 1, Math.floor(now) * namesPerMilli)
+  return (clock) => {
+    const now = Math.floor(clock.unsafeCurrentTimeMillis())
+    const last = Math.max((lastStamps.get(clock) ?? -1) + 1, now * namesPerMilli)
+    lastStamps.set(clock, last)
     const time = new Date(Math.floor(last / namesPerMilli)).toISOString().replace(/[-:.]/g, "")
     return `part-${time}-${String(last % namesPerMilli).padStart(3, "0")}-${writer}.parquet`
   }
@@ -74,7 +78,7 @@ export const makePublisher = <E>(
   const publish: Publisher<E>["publish"] = (directories, rows, parts) =>
     Effect.gen(function* () {
       const inStore = Effect.mapError((error: ChannelError) => toException(root, directories, error))
-      const names = [...directories, nextName(yield* Clock.currentTimeMillis)]
+      const names = [...directories, nextName(yield* Effect.clock)]
       const uri = yield* inStore(provider.resolve(root, ...names))
       const output = yield* inStore(provider.getOutputStream(uri))
       yield* inStore(Effect.zipRight(Effect.forEach(parts, output.write), output.done))

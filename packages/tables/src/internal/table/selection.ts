@@ -1,4 +1,4 @@
-import type { DataType, Field } from "apache-arrow"
+import { DataType, type Field } from "apache-arrow"
 import * as BigDecimal from "effect/BigDecimal"
 import * as Either from "effect/Either"
 import { isIterable, isObject, isRecord } from "effect/Predicate"
@@ -47,10 +47,17 @@ export const compileSelector = (
 ): Either.Either<{ readonly test: Predicate; readonly text: string }, string> => {
   if (typeof wanted === "function") return Either.right({ test: decisive(wanted), text: "by predicate" })
   const given: ReadonlyArray<unknown> = Array.isArray(wanted) ? wanted : [wanted]
-  return Either.map(Either.all(given.map((value) => PartitionValue.fromUnknown(type, value))), (values) => {
-    const texts = new Set(values.map(valueText))
-    return { test: (value) => texts.has(valueText(value)), text: `in (${[...texts].sort().join(", ")})` }
-  })
+  const advice = DataType.isUtf8(type)
+    ? " (a dataset's partitions are text unless `partitions` gives their types)"
+    : ""
+  const fitted = Either.all(given.map((value) => PartitionValue.fromUnknown(type, value)))
+  return Either.map(
+    Either.mapLeft(fitted, (problem) => problem + advice),
+    (values) => {
+      const texts = new Set(values.map(valueText))
+      return { test: (value) => texts.has(valueText(value)), text: `in (${[...texts].sort().join(", ")})` }
+    }
+  )
 }
 
 export const selectPartitions = (

@@ -19,6 +19,12 @@ import * as Wanted from "./Wanted.js"
 type Fields = ReadonlyArray<Field<DataType>>
 
 const reader = (type: DataType, wanted: Wanted.Wanted): Reader => {
+  const read = readerGivingNull(type, wanted)
+  const wantsUndefined = wanted.some(AST.isUndefinedKeyword) && !Wanted.takesNull(wanted)
+  return wantsUndefined ? mapReader(read, (value) => value ?? undefined) : read
+}
+
+const readerGivingNull = (type: DataType, wanted: Wanted.Wanted): Reader => {
   if (DataType.isUnion(type)) return unionReader(type, wanted)
   if (DataType.isDictionary(type)) return withNulls(dictionaryReader(type, wanted))
   if (DataType.isStruct(type)) return withNulls(structReader(type.children, wanted))
@@ -61,7 +67,7 @@ export const structReader = (fields: Fields, wanted: Wanted.Wanted): Reader<Reco
       for (const { cell, name, omitsNull } of bound) {
         try {
           const value = cell(index)
-          if (value !== null || !omitsNull) setOwn(struct, name, value)
+          if (!omitsNull || (value !== null && value !== undefined)) setOwn(struct, name, value)
         } catch (error) {
           throw within(name, error)
         }

@@ -8,6 +8,7 @@ import type * as AST from "effect/SchemaAST"
 import type { RowSchema } from "../../RowSchema.js"
 import { TableDataException } from "../../TableDataException.js"
 import { adaptSchema } from "./adaptSchema.js"
+import { describeType } from "./arrowTypes.js"
 import { type Cell, Unfit } from "./cells.js"
 import { isPlainRow } from "./plainRows.js"
 import { structReader } from "./readers.js"
@@ -61,7 +62,7 @@ export const makeRowDecoder = <A, R>(
             encoded = (rowAt ??= readRows(batch.data))(index)
           } catch (error) {
             if (!(error instanceof Unfit)) throw error
-            return yield* invalidRow({ table, location, row: offset + index }, columns, error, error.cause)
+            return yield* invalidRow({ table, location, row: offset + index }, fields, error, error.cause)
           }
           if (isPlain(encoded)) {
             // The check has shown that the row is its own decoded form.
@@ -74,7 +75,7 @@ export const makeRowDecoder = <A, R>(
           if (Either.isLeft(result)) {
             const problem = yield* firstProblem(result.left)
             const cause = ParseResult.parseError(result.left)
-            return yield* invalidRow({ table, location, row: offset + index }, columns, problem, cause)
+            return yield* invalidRow({ table, location, row: offset + index }, fields, problem, cause)
           }
           rows.push(result.right)
         }
@@ -122,16 +123,18 @@ const firstProblem = (issue: ParseResult.ParseIssue): Effect.Effect<Problem> =>
 
 const invalidRow = (
   place: { readonly table: string; readonly location: string; readonly row: number },
-  columns: ReadonlyArray<string>,
+  fields: ReadonlyArray<Field<DataType>>,
   { message, path }: Problem,
   cause: unknown
 ): TableDataException => {
-  const column = columns.find((name) => name === path[0])
+  const field = fields.find(({ name }) => name === path[0])
+  const column = field?.name
+  const stored = field ? `; the column is ${describeType(field.type)}` : ""
   const isNamedInFull = path.length === (column === undefined ? 0 : 1)
   return new TableDataException({
     reason: "InvalidRow",
     operation,
-    description: isNamedInFull ? message : `At ${path.map(String).join(".")}: ${message}`,
+    description: (isNamedInFull ? message : `At ${path.map(String).join(".")}: ${message}`) + stored,
     ...place,
     ...(column === undefined ? {} : { column }),
     ...(cause === undefined ? {} : { cause })
