@@ -7,7 +7,7 @@ import { join } from "node:path"
 import { isDeepStrictEqual } from "node:util"
 import { expect, it } from "vitest"
 import { put, tempDirectory } from "../../datasets/test/support/files.js"
-import { tick, until } from "../../files/test/support/files.js"
+import { tick } from "../../files/test/support/files.js"
 import { arrowFile, arrowStream, schema, valuesOf } from "./support/arrow.js"
 import { commandsOf, forAll, isInterruptible, timeLimit } from "./support/seeds.js"
 
@@ -116,17 +116,22 @@ const converges = (commands, options) =>
     }
     if (!replicas[2].fiber) yield* replicas[2].resume
 
-    const expected = producer.expected()
+    // Without a last file, a replica that has seen nothing yet could already be right.
+    yield* producer.perform({ kind: "add", partition: "k=a", name: "last", rows: 1 })
+
+    const files = producer.expected()
+    const all = [...files.values()].flat().sort()
+    const expected = { size: all.length, replicas: replicas.map(() => files) }
+    const observe = Effect.gen(function* () {
+      for (const { fiber } of replicas) yield* fiber.unsafePoll() ?? Effect.void
+      yield* tick
+      return { size: yield* table.size, replicas: replicas.map((replica) => new Map(replica.files)) }
+    })
     const deadline = Date.now() + 10_000
-    for (const { fiber, files } of replicas) {
-      yield* until(() => isDeepStrictEqual(files, expected) || fiber.unsafePoll() || Date.now() > deadline)
-      yield* fiber.unsafePoll() ?? Effect.void
-      expect(files).toEqual(expected)
-    }
+    const isSettled = (seen) => isDeepStrictEqual(seen, expected) || Date.now() > deadline
+    expect(yield* Effect.repeat(observe, { until: isSettled })).toEqual(expected)
     const listed = yield* Stream.runCollect((yield* Dataset.open(root, layout)).batches())
-    const all = [...expected.values()].flat().sort()
     expect(Array.from(listed).flatMap(valuesOf).sort()).toEqual(all)
-    expect(yield* table.size).toBe(all.length)
   })
 
 const check = (runs, effect) =>
