@@ -129,7 +129,8 @@ const invalidRow = (
 ): TableDataException => {
   const field = fields.find(({ name }) => name === path[0])
   const column = field?.name
-  const stored = field ? `; the column is ${describeType(field.type)}` : ""
+  // A user's own message is left as it is.
+  const stored = field && message.startsWith("Expected") ? `; the column is ${describeType(field.type)}` : ""
   const isNamedInFull = path.length === (column === undefined ? 0 : 1)
   return new TableDataException({
     reason: "InvalidRow",
