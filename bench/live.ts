@@ -76,7 +76,6 @@ const awaitPoll = Effect.gen(function* () {
 await run(
   Effect.gen(function* () {
     const addFile = yield* follow(large)
-    globalThis.gc?.()
     const [cpu, start] = [cpuMilliseconds(), performance.now()]
     yield* awaitPoll
     const share = (100 * (cpuMilliseconds() - cpu)) / (performance.now() - start)

@@ -11,7 +11,7 @@ const suites = ["reads", "pool", "fanout", "scan", "rows", "live", "scaling", "c
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url))
 
 const runSuite = async (name: string): Promise<Array<Row>> => {
-  const child = spawn(process.execPath, ["--expose-gc", here(`.cache/${name}.js`)], {
+  const child = spawn(process.execPath, ["--no-warnings", here(`.cache/${name}.js`)], {
     stdio: ["ignore", "pipe", "inherit"]
   })
   const exited = once(child, "exit")

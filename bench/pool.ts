@@ -3,7 +3,7 @@ import { FileSystem } from "@effect/platform"
 import { NodeFileSystem } from "@effect/platform-node"
 import { Array as Arr, Effect, Number as Num } from "effect"
 import gracefulFs from "graceful-fs"
-import { FileHandlePool } from "millrace/files"
+import { type FileHandle, FileHandlePool } from "millrace/files"
 import * as fs from "node:fs"
 import { join } from "node:path"
 import { cached } from "./support/data.js"
@@ -36,9 +36,10 @@ const took = await race(Num.sumAll(wanted), {
   // Opening and closing the handles is part of the time.
   ours: () =>
     Effect.gen(function* () {
-      const distinct = [...new Set(paths)]
-      const opened = yield* Effect.forEach(distinct, (path) => FileHandlePool.open(path), { concurrency })
-      const byPath = new Map(Arr.zip(distinct, opened))
+      const byPath = new Map<string, FileHandle.FileHandle>()
+      yield* sumWithFibers([...new Set(paths)], concurrency, (path) =>
+        Effect.map(FileHandlePool.open(path), (handle) => byPath.set(path, handle).size)
+      )
       const handles = paths.flatMap((path) => byPath.get(path) ?? [])
       return yield* sumWithFibers(handles, concurrency, (handle, buffer) =>
         Effect.map(handle.readAt(buffer, 0), () => numberOf(buffer))

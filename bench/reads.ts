@@ -24,13 +24,14 @@ const run =
     Effect.runPromise(Effect.provide(Effect.scoped(effect), NodeFileSystem.layer))
 
 const random = seededRandom()
-const wanted = Array.from({ length: 50_000 }, () => Math.floor(random() * blocks))
+const wanted = Array.from({ length: 100_000 }, () => Math.floor(random() * blocks))
 const offsets = wanted.map((block) => block * blockBytes)
 
+/** Synchronous reads come one at a time, as the peer's must. */
 const readAt = (syncReads: boolean): (() => Promise<number>) =>
   run(
     Effect.flatMap(FileHandle.open(path, { syncReads }), (handle) =>
-      sumWithFibers(offsets, concurrency, (offset, buffer) =>
+      sumWithFibers(offsets, syncReads ? 1 : concurrency, (offset, buffer) =>
         Effect.map(handle.readAt(buffer, offset), () => numberOf(buffer))
       )
     )
@@ -50,13 +51,16 @@ const groups = Arr.chunksOf(
   concurrency
 )
 
+// Every contender reuses its memory.
+const into = new Uint8Array(concurrency * blockBytes)
+
 const randomReads = await race(Num.sumAll(wanted), {
   readAt: readAt(false),
   sync: readAt(true),
   readRanges: run(
     Effect.flatMap(FileHandle.open(path), (handle) =>
       sumWithFibers(groups, 1, (ranges) =>
-        Effect.map(handle.readRanges(ranges), (parts) => Num.sumAll(parts.map(numberOf)))
+        Effect.map(handle.readRanges(ranges, { into }), (parts) => Num.sumAll(parts.map(numberOf)))
       )
     )
   ),
@@ -99,7 +103,7 @@ const randomReads = await race(Num.sumAll(wanted), {
     })
 })
 
-const random4k = "50,000 random 4 KiB reads"
+const random4k = "100,000 random 4 KiB reads"
 compare(`${random4k}, 64 at once`, randomReads.readAt, ["@effect/platform File", randomReads.platform], {
   speedUp: 2
 })

@@ -13,6 +13,7 @@ import { sumOfIds, trades } from "./support/data.js"
 import { race } from "./support/measure.js"
 import { compare } from "./support/report.js"
 import { scanIds } from "./support/scan.js"
+import { sumWithPromises } from "./support/workers.js"
 
 const rows = 500_000
 const root = await trades(rows, 200)
@@ -37,6 +38,18 @@ try {
   )
   for (const [Key, Body] of files) await client.send(new PutObjectCommand({ Bucket, Key, Body }))
 
+  /** It only fetches the bytes, and decodes nothing. */
+  const fetchAll = async (concurrency: number): Promise<boolean> => {
+    const { Contents = [] } = await client.send(new ListObjectsV2Command({ Bucket, Prefix: "trades/" }))
+    const matching = await sumWithPromises(Contents, concurrency, async ({ Key = "" }) => {
+      const bytes = await (
+        await client.send(new GetObjectCommand({ Bucket, Key }))
+      ).Body?.transformToByteArray()
+      return Number(bytes !== undefined && files.get(Key)?.equals(bytes))
+    })
+    return matching === files.size
+  }
+
   const took = await race(true, {
     // A new provider each time, so that nothing is cached.
     ours: async () =>
@@ -44,22 +57,13 @@ try {
       (await Effect.runPromise(
         Effect.provide(scanIds(`s3://${Bucket}/trades`), S3Channels.layer(connection))
       )),
-    // It only fetches the bytes, and decodes nothing.
-    sequential: async () => {
-      const { Contents = [] } = await client.send(new ListObjectsV2Command({ Bucket, Prefix: "trades/" }))
-      let matching = 0
-      for (const { Key = "" } of Contents) {
-        const bytes = await (
-          await client.send(new GetObjectCommand({ Bucket, Key }))
-        ).Body?.transformToByteArray()
-        if (bytes && files.get(Key)?.equals(bytes)) matching++
-      }
-      return matching === files.size
-    }
+    sequential: () => fetchAll(1),
+    concurrent: () => fetchAll(32)
   })
   compare("S3 scan of 200 files, 20 ms a request", took.ours, ["a GET of each in turn", took.sequential], {
     speedUp: 8
   })
+  compare("S3 scan of 200 files, 20 ms a request", took.ours, ["32 bare GETs at once", took.concurrent])
 } finally {
   client.destroy()
   server.stdin.end()

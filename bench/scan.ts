@@ -62,13 +62,17 @@ for (const files of [20, 2000]) {
   const root = await trades(rows, files)
   const two = ["id", "price"]
   const work = `5M rows in ${files.toLocaleString("en-US")} files`
-  const took = await race(sumOfIds(rows), {
-    all: () => millrace(root),
-    duckAll: () => streamFromDuckDb(root),
-    two: () => millrace(root, two),
-    duckTwo: () => streamFromDuckDb(root, two),
-    aggregate: () => aggregateInDuckDb(root)
-  })
+  const took = await race(
+    sumOfIds(rows),
+    {
+      all: () => millrace(root),
+      duckAll: () => streamFromDuckDb(root),
+      two: () => millrace(root, two),
+      duckTwo: () => streamFromDuckDb(root, two),
+      aggregate: () => aggregateInDuckDb(root)
+    },
+    { rehearse: true }
+  )
   compare(`${work}, 6 columns`, took.all, ["DuckDB, streamed out", took.duckAll], { time: 0.75 })
   compare(`${work}, 2 columns`, took.two, ["DuckDB, streamed out", took.duckTwo], { time: 0.75 })
   compare(`${work}, 6 columns`, took.all, ["DuckDB, aggregated in the engine", took.aggregate])

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict"
 
-const rounds = Number(process.env["BENCH_ROUNDS"] ?? 7)
+const rounds = Number(process.env["BENCH_ROUNDS"] ?? 5)
 
 export const quantile = (values: ReadonlyArray<number>, share: number): number =>
   values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))] ?? NaN
@@ -15,7 +15,6 @@ export const interleave = async <Name extends string, A>(
   const results = mapValues(contenders, (): Array<A> => [])
   for (let round = 0; round < count; round++) {
     for (const name in contenders) {
-      globalThis.gc?.()
       results[name].push(await contenders[name]())
     }
   }
@@ -29,12 +28,17 @@ export const mapValues = <Name extends string, A, B>(
   // Object.entries forgets the names, which stay the same.
   Object.fromEntries(Object.entries<A>(record).map(([name, value]) => [name, f(value)])) as Record<Name, B>
 
-/** The median milliseconds of each contender, after one round to warm up. Every run must give `expected`. */
+/**
+ * The median milliseconds of each contender, after one round to warm up. Every run must give `expected`.
+ * With `rehearse`, an untimed run before each timed one takes the cost of the previous contender's garbage.
+ */
 export const race = async <Name extends string>(
   expected: unknown,
-  contenders: Record<Name, () => Promise<unknown>>
+  contenders: Record<Name, () => Promise<unknown>>,
+  { rehearse = false } = {}
 ): Promise<Record<Name, number>> => {
   const timed = mapValues(contenders, (run) => async () => {
+    if (rehearse) await run()
     const start = performance.now()
     const result = await run()
     const took = performance.now() - start

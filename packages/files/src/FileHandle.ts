@@ -31,6 +31,12 @@ export interface ByteRange {
   readonly length: number
 }
 
+/** Options of `readRanges`. */
+export interface RangeOptions {
+  /** Memory to read into, which saves allocating it. The results are views of it, as far as they fit. */
+  readonly into?: Uint8Array | undefined
+}
+
 /** Options of `stream`. */
 export interface StreamOptions {
   /** 0 by default. */
@@ -52,7 +58,10 @@ export interface FileHandle {
   /** As `read`, at a position and without the cursor. */
   readAt(buffer: Uint8Array, position: number): Effect.Effect<number, ChannelError>
   /** One array a range, in the order asked; short where the file ends. The arrays may share memory. */
-  readRanges(ranges: ReadonlyArray<ByteRange>): Effect.Effect<ReadonlyArray<Uint8Array>, ChannelError>
+  readRanges(
+    ranges: ReadonlyArray<ByteRange>,
+    options?: RangeOptions
+  ): Effect.Effect<ReadonlyArray<Uint8Array>, ChannelError>
   /** Writes all the bytes at the cursor, or at the end in append mode, and gives their count. */
   write(bytes: Uint8Array): Effect.Effect<number, ChannelError>
   /** As `write`, at a position and without the cursor. Refused in append mode. */

@@ -50,7 +50,8 @@ describe.each([false, true])("reading with syncReads %s", (syncReads) => {
           offset: random(650_000),
           length: random(10 ** random(7))
         }))
-        const results = yield* handle.readRanges(ranges)
+        const into = round % 2 ? Buffer.alloc(random(10 ** random(7)) + 8).subarray(8) : undefined
+        const results = yield* handle.readRanges(ranges, { into })
         const same = ranges.map(({ length, offset }, index) =>
           whole.subarray(offset, offset + length).equals(results[index])
         )
@@ -67,6 +68,7 @@ describe.each([false, true])("reading with syncReads %s", (syncReads) => {
       expect(yield* chunks({ offset: 1, length: 5, chunkSize: 2 })).toEqual(["bc", "de", "f"])
       fs.appendFileSync(handle.path, "h")
       expect(yield* chunks()).toEqual(["abcdefgh"])
+      expect(yield* chunks({ chunkSize: 1, length: 7 })).toEqual([..."abcdefg"])
       expect(yield* reasonOf(chunks({ chunkSize: 0 }))).toBe("InvalidArgument")
     })
   )
@@ -82,6 +84,16 @@ describe("FileHandle", () => {
       expect(positions).toEqual([0, 90_000])
     }).pipe(Effect.provide(replacing({ read })))
   })
+
+  it.scoped("reads ranges into the caller's memory, and nowhere beside it", () =>
+    Effect.gen(function* () {
+      const memory = Buffer.alloc(12, ".")
+      yield* (yield* opened("abcdef")).readRanges([{ offset: 2, length: 3 }], {
+        into: memory.subarray(8, 11)
+      })
+      expect(text(memory)).toBe("........cde.")
+    })
+  )
 
   it.scoped("lets the event loop turn during synchronous reads", () =>
     Effect.gen(function* () {

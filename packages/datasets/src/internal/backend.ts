@@ -44,19 +44,22 @@ export const backendOf = (
 
   const toLocations = (
     files: ReadonlyArray<DatasetFile>
-  ): Either.Either<Array<Location>, TableDataException> =>
-    Either.all(
-      files.map((file) =>
-        Either.map(partitioning.partitionsOf(file), (partitions) => ({
-          key: file,
-          id: file.path,
-          version: file.version,
-          partitions,
-          sealed: !file.grows,
-          size: file.grows ? guard(file, reader.size(file)) : undefined
-        }))
-      )
-    )
+  ): Either.Either<Array<Location>, TableDataException> => {
+    const locations: Array<Location> = []
+    for (const file of files) {
+      const partitions = partitioning.partitionsOf(file)
+      if (Either.isLeft(partitions)) return Either.left(partitions.left)
+      locations.push({
+        key: file,
+        id: file.path,
+        version: file.version,
+        partitions: partitions.right,
+        sealed: !file.grows,
+        size: file.grows ? guard(file, reader.size(file)) : undefined
+      })
+    }
+    return Either.right(locations)
+  }
 
   /** A key keeps the size at which its file was first listed. */
   const asItIsNow = (file: DatasetFile): Effect.Effect<DatasetFile, TableDataException> =>

@@ -30,7 +30,7 @@ export interface OpenDataset {
   readonly reader: FileReader
 }
 
-const concurrentFooters = 32
+const concurrentFooters = 64
 const byPath = Order.mapInput(Order.string, (file: DatasetFile) => file.path)
 
 const notFound = (

@@ -1,9 +1,10 @@
+import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
 import type { ChannelError } from "../ChannelError.js"
-import type { ByteRange, FileHandle, StreamOptions } from "../FileHandle.js"
+import type { ByteRange, FileHandle, RangeOptions, StreamOptions } from "../FileHandle.js"
 import * as FileMetrics from "../FileMetrics.js"
 import type { Answer, FileStatus } from "../Syscalls.js"
 import { type Call, runCall, runQuickCall } from "./call.js"
@@ -12,6 +13,10 @@ import { checkOffset, Fault } from "./errors.js"
 import type { OpenFile } from "./OpenFile.js"
 
 const defaultChunkSize = 2 ** 20
+const chunksPerLongRead = 4
+
+const split = (bytes: Uint8Array, size: number): Chunk.Chunk<Uint8Array> =>
+  Chunk.makeBy(Math.ceil(bytes.length / size), (index) => bytes.subarray(index * size, (index + 1) * size))
 
 /** Every Effect made here refers to the handle, so the safety net cannot close a file that is still usable. */
 export class Handle implements FileHandle {
@@ -39,8 +44,11 @@ export class Handle implements FileHandle {
     )
   }
 
-  readRanges(ranges: ReadonlyArray<ByteRange>): Effect.Effect<ReadonlyArray<Uint8Array>, ChannelError> {
-    return this.run("readRanges", (call) => this.file.readRanges(call, ranges))
+  readRanges(
+    ranges: ReadonlyArray<ByteRange>,
+    options?: RangeOptions
+  ): Effect.Effect<ReadonlyArray<Uint8Array>, ChannelError> {
+    return this.run("readRanges", (call) => this.file.readRanges(call, ranges, options?.into))
   }
 
   write(bytes: Uint8Array): Effect.Effect<number, ChannelError> {
@@ -92,13 +100,16 @@ export class Handle implements FileHandle {
       checkOffset("chunkSize", chunkSize)
       if (chunkSize === 0) throw new Fault("InvalidArgument", "chunkSize must be at least 1")
     })
-    const chunks = Stream.unfoldEffect(offset, (at) =>
-      at >= end
-        ? Effect.succeedNone
-        : Effect.map(this.readRanges([{ offset: at, length: Math.min(chunkSize, end - at) }]), ([bytes]) =>
-            bytes?.length ? Option.some([bytes, at + bytes.length] as const) : Option.none()
-          )
-    )
+    const chunks = Stream.unfoldChunkEffect(offset, (at) => {
+      if (at >= end) return Effect.succeedNone
+      // A reader that has come far is likely to go on.
+      const count =
+        at - offset < chunksPerLongRead * chunkSize || chunkSize > defaultChunkSize ? 1 : chunksPerLongRead
+      const wanted = Math.min(count * chunkSize, end - at)
+      return Effect.map(this.readRanges([{ offset: at, length: wanted }]), ([bytes]) =>
+        bytes?.length ? Option.some([split(bytes, chunkSize), at + bytes.length] as const) : Option.none()
+      )
+    })
     return Stream.unwrap(Effect.as(check, chunks))
   }
 

@@ -46,7 +46,12 @@ export class OpenFile {
     })
   }
 
-  readRanges(call: Call, ranges: ReadonlyArray<ByteRange>): Answer<ReadonlyArray<Uint8Array>> {
+  readRanges(
+    call: Call,
+    ranges: ReadonlyArray<ByteRange>,
+    into?: Uint8Array
+  ): Answer<ReadonlyArray<Uint8Array>> {
+    if (into !== undefined) checkBytes(into)
     let end = 0
     for (const { length, offset } of ranges) {
       checkOffset("a length", length)
@@ -54,7 +59,7 @@ export class OpenFile {
       end = Math.max(end, offset + length)
     }
     return this.reading(call, (access) =>
-      andThen(this.readLimit(access, end), (limit) => readRanges(access, ranges, limit))
+      andThen(this.readLimit(access, end), (limit) => readRanges(access, ranges, limit, into))
     )
   }
 

@@ -19,10 +19,39 @@ const mayBlock = (): boolean => {
   return true
 }
 
+/** Enough to keep the threads awake, and few enough that they work while the next are gathered. */
+const burstLength = 32
+let queued: Array<() => void> = []
+let isScheduled = false
+
+const submitQueued = (): void => {
+  const submissions = queued
+  queued = []
+  for (const submit of submissions) submit()
+}
+
+const endTurn = (): void => {
+  isScheduled = false
+  submitQueued()
+}
+
+/**
+ * Hands a call to the thread pool, together with the others of this turn. Waking a thread costs more than a cached
+ * read, and calls that come in a burst find the threads awake.
+ */
 const later = <A = void>(start: (done: (error: Error | null, value?: A) => void) => void): Promise<A> =>
   new Promise((resolve, reject) => {
-    // Node passes the value whenever it passes no error.
-    start((error, value) => (error ? reject(error) : resolve(value as A)))
+    const submit = (): void => {
+      try {
+        // Node passes the value whenever it passes no error.
+        start((error, value) => (error ? reject(error) : resolve(value as A)))
+      } catch (error) {
+        reject(error)
+      }
+    }
+    if (queued.push(submit) >= burstLength) return submitQueued()
+    if (!isScheduled) setImmediate(endTurn)
+    isScheduled = true
   })
 
 /** Without statx, libuv gives the change time as the birth time. /proc has none, so it shows which we get. */

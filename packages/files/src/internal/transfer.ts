@@ -32,14 +32,21 @@ const readRest = async (
   return total
 }
 
+const completeRead = (
+  access: Access,
+  buffer: Uint8Array,
+  position: number,
+  count: number
+): Answer<number> => {
+  FileMetrics.bytesRead.unsafeUpdate(count, noTags)
+  return count === buffer.length || count === 0 ? count : readRest(access, buffer, position, count)
+}
+
 /** Reads until the buffer is full or the file ends. */
 export const readFully = (access: Access, buffer: Uint8Array, position: number): Answer<number> =>
   buffer.length === 0
     ? 0
-    : andThen(readOnce(access, buffer, position), (count) => {
-        FileMetrics.bytesRead.unsafeUpdate(count, noTags)
-        return count === buffer.length || count === 0 ? count : readRest(access, buffer, position, count)
-      })
+    : andThen(readOnce(access, buffer, position), (count) => completeRead(access, buffer, position, count))
 
 /** Writes all the bytes; a position of `null` appends. */
 export const writeFully = async (
@@ -67,7 +74,7 @@ const maxGap = 4096
 const maxRunLength = 8 * 2 ** 20
 /** Small runs share allocations of this size, which cost more than a cached read. */
 const slabLength = 256 * 1024
-const maxConcurrentRuns = 32
+const maxConcurrentRuns = 64
 
 /** Neighbouring ranges, served by one read. */
 interface Run {
@@ -96,16 +103,19 @@ const mergeRanges = (ranges: ReadonlyArray<ByteRange>, fileSize: number): Array<
 /** Keeps each run aligned for any typed array. */
 const padded = (length: number): number => Math.ceil(length / 8) * 8
 
-const makeAllocator = (runs: ReadonlyArray<Run>): ((length: number) => Uint8Array) => {
+const makeAllocator = (
+  runs: ReadonlyArray<Run>,
+  given: Uint8Array | undefined
+): ((length: number) => Uint8Array) => {
   let remaining = runs.reduce((sum, run) => sum + padded(run.end - run.offset), 0)
-  let slab: ArrayBufferLike | undefined
+  let slab = given && new Uint8Array(given.buffer, given.byteOffset, given.length)
   let taken = 0
   return (length) => {
-    if (slab === undefined || taken + length > slab.byteLength) {
-      slab = Buffer.allocUnsafeSlow(Math.max(length, Math.min(remaining, slabLength))).buffer
+    if (slab === undefined || taken + length > slab.length) {
+      slab = new Uint8Array(Buffer.allocUnsafeSlow(Math.max(length, Math.min(remaining, slabLength))).buffer)
       taken = 0
     }
-    const bytes = new Uint8Array(slab, taken, length)
+    const bytes = new Uint8Array(slab.buffer, slab.byteOffset + taken, length)
     taken += padded(length)
     remaining -= padded(length)
     return bytes
@@ -116,10 +126,11 @@ const makeAllocator = (runs: ReadonlyArray<Run>): ((length: number) => Uint8Arra
 export const readRanges = async (
   access: Access,
   ranges: ReadonlyArray<ByteRange>,
-  fileSize: number
+  fileSize: number,
+  into: Uint8Array | undefined
 ): Promise<Array<Uint8Array>> => {
   const runs = mergeRanges(ranges, fileSize)
-  const allocate = makeAllocator(runs)
+  const allocate = makeAllocator(runs, into)
   const results = new Array<Uint8Array>(ranges.length)
   const failures: Array<unknown> = []
   let next = 0
@@ -130,8 +141,10 @@ export const readRanges = async (
       for (let run = runs[next++]; run && failures.length === 0; run = runs[next++]) {
         access.call.throwIfCancelled()
         const bytes = allocate(run.end - run.offset)
-        const answer = readFully(access, bytes, run.offset)
-        const count = typeof answer === "number" ? answer : await answer
+        const answer = bytes.length === 0 ? 0 : readOnce(access, bytes, run.offset)
+        const first = typeof answer === "number" ? answer : await answer
+        const rest = completeRead(access, bytes, run.offset, first)
+        const count = typeof rest === "number" ? rest : await rest
         for (const { index, length, offset } of run.members) {
           const start = Math.min(offset - run.offset, count)
           const end = Math.min(start + length, count)

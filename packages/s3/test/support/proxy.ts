@@ -3,7 +3,6 @@ import { once } from "node:events"
 import * as http from "node:http"
 import type { AddressInfo } from "node:net"
 import { buffer } from "node:stream/consumers"
-import { setTimeout as sleep } from "node:timers/promises"
 
 /** The S3 operation that a request stands for. */
 export type Kind = "list" | "head" | "get" | "put" | "delete" | "create" | "part" | "complete" | "abort"
@@ -118,11 +117,8 @@ const answer = (
   response.write(sent, () => cut.by === "closing" && response.socket?.end())
 }
 
-/** A proxy on the loopback interface before the store at `target`. It holds each request back by `latencyMillis`. */
-export const makeProxy = (
-  target: string,
-  { latencyMillis = 0 }: { readonly latencyMillis?: number } = {}
-): Effect.Effect<Proxy, never, Scope.Scope> =>
+/** A proxy on the loopback interface before the store at `target`. */
+export const makeProxy = (target: string): Effect.Effect<Proxy, never, Scope.Scope> =>
   Effect.gen(function* () {
     const agent = new http.Agent({ keepAlive: true })
     const rules: Array<{ readonly kind: Kind | "any"; readonly fault: Fault; left: number }> = []
@@ -136,7 +132,6 @@ export const makeProxy = (
       const rule = rules.find(({ kind, left }) => left > 0 && (kind === "any" || kind === seen.kind))
       if (rule) rule.left--
       const body = await buffer(request)
-      if (latencyMillis > 0) await sleep(latencyMillis)
       const forward = () => ask(target, agent, request, body)
       const reply = await (rule ? rule.fault(seen, forward) : forward())
       if (reply === "reset") request.socket.resetAndDestroy()

@@ -9,6 +9,7 @@ import type * as Scope from "effect/Scope"
  * so a receiver that fell behind finds out.
  */
 export interface Broadcast<A, E> {
+  /** Calls must not overlap. */
   readonly publish: (events: Chunk.Chunk<A>) => Effect.Effect<void>
   /** Receivers get the cause after their backlog. */
   readonly end: (cause: Cause.Cause<E>) => Effect.Effect<void>
@@ -29,50 +30,73 @@ interface Message<A> {
 }
 
 export const makeBroadcast = <A, E>(capacity: number): Effect.Effect<Broadcast<A, E>> =>
-  // One more place than asked, so that the last message overwrites nothing.
-  Effect.map(PubSub.sliding<Message<A>>(capacity + 1), (pubsub) => {
+  Effect.map(PubSub.sliding<Message<A>>(capacity), (pubsub) => {
+    // Receivers sleep here rather than in the queue's `take`, which makes a Deferred for each of them each time.
+    const sleepers = new Set<() => void>()
     let published = 0
     let ending: Cause.Cause<E> | undefined
 
+    const wakeAll = (): void => {
+      for (const wake of sleepers) wake()
+      sleepers.clear()
+    }
+
     const publish = (events: Chunk.Chunk<A>): Effect.Effect<void> =>
-      Effect.uninterruptible(Effect.suspend(() => pubsub.publish({ index: published++, events })))
+      Effect.suspend(() => pubsub.publish({ index: published, events })).pipe(
+        Effect.map(() => {
+          published++
+          wakeAll()
+        }),
+        Effect.uninterruptible
+      )
 
-    const receive = Effect.map(pubsub.subscribe, (queue): Receiver<A, E> => {
+    const receive = Effect.gen(function* () {
+      const { takeAll } = yield* pubsub.subscribe
       let expected = published
+      let resumeTake: ((next: Receiver<A, E>["take"]) => void) | undefined
+      const wake = (): void => resumeTake?.(take)
+      let isClosed = false
+      yield* Effect.addFinalizer(() =>
+        Effect.sync(() => {
+          isClosed = true
+          sleepers.delete(wake)
+          wake()
+        })
+      )
 
-      const merge = (messages: Iterable<Message<A>>): Chunk.Chunk<A> | "lagged" => {
+      const merge = (messages: Chunk.Chunk<Message<A>>): Chunk.Chunk<A> | "lagged" => {
         let events = Chunk.empty<A>()
-        for (const message of messages) {
+        for (const message of Chunk.toReadonlyArray(messages)) {
           if (message.index > expected) return "lagged"
           if (message.index < expected) continue
           events = Chunk.appendAll(events, message.events)
           expected++
         }
-        return events
+        // Nothing is there if an interruption took the messages with it.
+        return Chunk.isEmpty(events) ? "lagged" : events
       }
 
-      const deliver = (messages: Iterable<Message<A>>): Receiver<A, E>["take"] => {
-        const events = merge(messages)
-        return events !== "lagged" && Chunk.isEmpty(events) ? take : Effect.succeed(events)
-      }
+      const takeBacklog = Effect.flatMap(takeAll, (messages) => Effect.succeed(merge(messages)))
+
+      const sleep: Receiver<A, E>["take"] = Effect.async((resume) => {
+        if (expected < published || ending || isClosed) return resume(take)
+        resumeTake = resume
+        sleepers.add(wake)
+      })
 
       const take: Receiver<A, E>["take"] = Effect.suspend(() => {
-        if (ending && expected === published) return Effect.failCause(ending)
-        return Effect.flatMap(queue.take, (first) =>
-          first.index + 1 === published
-            ? deliver([first])
-            : Effect.flatMap(queue.takeAll, (rest) => deliver([first, ...rest]))
-        )
+        if (isClosed) return Effect.interrupt
+        if (expected < published) return takeBacklog
+        return ending ? Effect.failCause(ending) : sleep
       })
 
       return { take, skipBacklog: Effect.sync(() => void (expected = published)) }
     })
 
     const end = (cause: Cause.Cause<E>): Effect.Effect<void> =>
-      Effect.suspend(() => {
+      Effect.sync(() => {
         ending = cause
-        // An empty message wakes those who wait.
-        return pubsub.publish({ index: published++, events: Chunk.empty() })
+        wakeAll()
       })
 
     return { publish, end, receive }

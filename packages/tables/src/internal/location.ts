@@ -188,7 +188,7 @@ export class LocationImpl<K> implements TableLocation<K> {
         snapshot: Effect.sync(() => [this.#state])
       },
       // Each state makes the ones before it needless, so a short backlog will do.
-      { ...this.#source.options, linger: 0, capacity: 7, whenLagging: "snapshot" },
+      { ...this.#source.options, linger: 0, capacity: 8, whenLagging: "snapshot" },
       Context.empty()
     ).aggregator
   }

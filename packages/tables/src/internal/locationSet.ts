@@ -1,11 +1,10 @@
 import * as Effect from "effect/Effect"
 import * as MutableHashMap from "effect/MutableHashMap"
-import * as MutableHashSet from "effect/MutableHashSet"
 import * as Option from "effect/Option"
 import { TableDataException } from "../TableDataException.js"
 import type { Descriptor, TableLocation } from "../TableLocation.js"
 import type { Definition, LocationUpdate } from "../TableLocationProvider.js"
-import { isUsableKey, keyAdvice, keyText } from "./keys.js"
+import { isUsableKey, keyAdvice, keyText, makeFirstSeen } from "./keys.js"
 import { sortLocations } from "./locationOrder.js"
 
 export interface Known<K> {
@@ -64,7 +63,7 @@ export const makeLocationSet = <K, R>(definition: Definition<K, R>): LocationSet
     const removed = new Set<Known<K>>()
     const kept = new Set<Known<K>>()
     const added: Array<TableLocation<K>> = []
-    const addedKeys = MutableHashSet.empty<K>()
+    const isNew = makeFirstSeen<K>()
     let names = partitionNames
     let reloaded = false
 
@@ -74,7 +73,7 @@ export const makeLocationSet = <K, R>(definition: Definition<K, R>): LocationSet
     for (const descriptor of deliver) {
       const { key, version = "" } = descriptor
       if (!isUsableKey(key)) return yield* refuse("InvalidData", key, keyAdvice)
-      if (MutableHashSet.has(addedKeys, key)) continue
+      if (!isNew(key)) continue
       const entry = Option.getOrUndefined(MutableHashMap.get(known, key))
       const isKnown = entry !== undefined && !removed.has(entry) && entry.location.version === version
       const location = isKnown ? entry.location : yield* definition.makeTableLocation(descriptor)
@@ -89,7 +88,6 @@ export const makeLocationSet = <K, R>(definition: Definition<K, R>): LocationSet
         }
         if (entry) removed.add(entry)
         added.push(location)
-        MutableHashSet.add(addedKeys, key)
       }
       if (definition.maybeReloadLocation) {
         const delivery = { verifyCheckpoint, justCreated: !isKnown }
@@ -100,15 +98,17 @@ export const makeLocationSet = <K, R>(definition: Definition<K, R>): LocationSet
       for (const entry of MutableHashMap.values(known)) if (!kept.has(entry)) removed.add(entry)
     }
 
+    const sortedAdded = sortLocations(added)
     const commit = (stamp: number): void => {
       for (const { location } of removed) MutableHashMap.remove(known, location.key)
       for (const location of added) MutableHashMap.set(known, location.key, { location, visited: stamp })
       for (const entry of kept) entry.visited = stamp
       partitionNames = MutableHashMap.size(known) > 0 ? names : undefined
-      if (removed.size + added.length > 0) sorted = undefined
+      if (removed.size + added.length > 0)
+        sorted = added.length === MutableHashMap.size(known) ? sortedAdded : undefined
     }
     const removedLocations = Array.from(removed, (entry) => entry.location)
-    return { removed: sortLocations(removedLocations), added: sortLocations(added), reloaded, commit }
+    return { removed: sortLocations(removedLocations), added: sortedAdded, reloaded, commit }
   })
 
   return {

@@ -33,9 +33,13 @@ const toChanges = <K>({
   TableLocation<K>,
   LocationUpdate<K>
 > => {
-  const present = snapshot.flatMap((event) => ("all" in event ? event.all : []))
-  const seen = new Set(present)
-  const difference = (all: ReadonlyArray<TableLocation<K>>): LocationUpdate<K> => {
+  const present = snapshot.find((event) => "all" in event)?.all ?? []
+  // Built at the first change, so that a large table's first rows do not wait for it.
+  let known: Set<TableLocation<K>> | undefined
+  const difference = (
+    seen: ReadonlySet<TableLocation<K>>,
+    all: ReadonlyArray<TableLocation<K>>
+  ): LocationUpdate<K> => {
     const current = new Set(all)
     return {
       removed: Array.from(seen).filter((location) => !current.has(location)),
@@ -43,7 +47,8 @@ const toChanges = <K>({
     }
   }
   const next = (event: Event<K>): Option.Option<LocationUpdate<K>> => {
-    const update = "all" in event ? difference(event.all) : event
+    const seen = (known ??= new Set(present))
+    const update = "all" in event ? difference(seen, event.all) : event
     for (const location of update.removed) seen.delete(location)
     for (const location of update.added) seen.add(location)
     return isEmptyUpdate(update) ? Option.none() : Option.some(update)

@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers"
 import { Worker } from "node:worker_threads"
 
 /** Text, so that it survives bundling. It needs nothing but Node, and loads as a script or as a module. */
@@ -20,27 +21,37 @@ Promise.all([import("node:fs"), import("node:path"), import("node:worker_threads
       const onEvent = (_, name) => (name && name !== self && name.startsWith(".") ? undefined : hint(id))
       return watch(path, onEvent).on("error", () => hint(id))
     }
-    parentPort.on("message", ({ id, path, request }) => {
+    const apply = ({ id, path, request }) => {
       const old = watches.get(id)
       watches.delete(id)
       try {
-        if (path !== undefined) {
-          watches.set(id, start(id, path))
-          parentPort.postMessage({ request })
-        }
+        if (path !== undefined) watches.set(id, start(id, path))
+        return { request }
       } catch ({ code, message }) {
-        parentPort.postMessage({ request, error: { code, message } })
+        return { request, error: { code, message } }
+      } finally {
+        // Closed last, so that watching a directory again leaves no gap.
+        old?.close()
       }
-      // Closed last, so that watching a directory again leaves no gap.
-      old?.close()
-    })
+    }
+    parentPort.on("message", (orders) => parentPort.postMessage({ answers: orders.map(apply) }))
   }
 )
 `
 
-type Message =
-  | { readonly hinted: ReadonlyArray<number> }
-  | { readonly request: number; readonly error?: { readonly code: string; readonly message: string } }
+/** Without a path, it ends the watch. */
+interface Order {
+  readonly id: number
+  readonly request: number
+  readonly path?: string
+}
+
+interface Answer {
+  readonly request: number
+  readonly error?: { readonly code: string; readonly message: string }
+}
+
+type Message = { readonly hinted: ReadonlyArray<number> } | { readonly answers: ReadonlyArray<Answer> }
 
 /**
  * A thread that holds one `fs.watch` a directory. libuv closes a loop's inotify descriptor only with the
@@ -59,6 +70,7 @@ export class WatchThread {
   })
   private readonly listeners = new Map<number, () => void>()
   private readonly requests = new Map<number, (error?: Error) => void>()
+  private readonly orders: Array<Order> = []
   private lastNumber = 0
 
   constructor() {
@@ -79,24 +91,30 @@ export class WatchThread {
       if (this.failure) return reject(this.failure)
       const request = ++this.lastNumber
       this.requests.set(request, (error) => (error ? reject(error) : resolve()))
-      this.worker.postMessage({ id, path, request })
+      this.send({ id, path, request })
     })
   }
 
   unregister(id: number): void {
     this.listeners.delete(id)
-    this.worker.postMessage({ id })
+    this.send({ id, request: ++this.lastNumber })
   }
 
   async stop(): Promise<void> {
     await this.worker.terminate()
   }
 
+  /** The orders of one turn go as one message, since each message has to wake the thread. */
+  private send(order: Order): void {
+    if (this.orders.push(order) === 1) setImmediate(() => this.worker.postMessage(this.orders.splice(0)))
+  }
+
   private receive(message: Message): void {
     if ("hinted" in message) {
       for (const id of message.hinted) this.listeners.get(id)?.()
-    } else {
-      const { error, request } = message
+      return
+    }
+    for (const { error, request } of message.answers) {
       this.requests.get(request)?.(error && Object.assign(new Error(error.message), { code: error.code }))
       this.requests.delete(request)
     }

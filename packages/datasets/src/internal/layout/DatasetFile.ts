@@ -25,7 +25,8 @@ export class DatasetFile implements File, Equal.Equal {
     readonly place: Place
   ) {
     this.uri = entry.uri
-    this.path = place.path + entry.name
+    // Joined, because V8 would keep a sum as its two parts, and flatten it again for each hash and comparison.
+    this.path = [place.path, entry.name].join("")
     this.grows = isGrowingFile(entry.name)
     this.#hash = Hash.string(this.path)
   }

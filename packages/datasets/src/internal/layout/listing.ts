@@ -1,7 +1,8 @@
 import type { SeekableChannelsProvider } from "@millrace/channels"
 import { TableDataException } from "@millrace/tables"
-import * as Chunk from "effect/Chunk"
+import * as Channel from "effect/Channel"
 import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { fromChannelError, isMissing } from "../errors.js"
@@ -10,13 +11,26 @@ import { isIcebergMetadata, tableFormatOf } from "./names.js"
 type Provider = SeekableChannelsProvider.SeekableChannelsProvider
 type Entries = ReadonlyArray<SeekableChannelsProvider.Entry>
 
+/** `Stream.runCollect` forks a fiber and builds a sink, which costs as much as listing fifty files. */
+const collect = <A, E>(stream: Stream.Stream<A, E>): Effect.Effect<ReadonlyArray<A>, E> =>
+  Effect.scopedWith((scope) =>
+    Effect.gen(function* () {
+      const pull = yield* Channel.toPullIn(Stream.toChannel(stream), scope)
+      const all: Array<A> = []
+      for (let next = yield* pull; Either.isRight(next); next = yield* pull) {
+        for (const element of next.right) all.push(element)
+      }
+      return all
+    })
+  )
+
 /** All entries of a directory, or none if it is not there. */
 export const listIfPresent = (
   provider: Provider,
   uri: string
 ): Effect.Effect<Option.Option<Entries>, TableDataException> =>
-  Effect.matchEffect(Stream.runCollect(provider.list(uri)), {
-    onSuccess: (entries) => Effect.succeedSome(Chunk.toReadonlyArray(entries)),
+  Effect.matchEffect(collect(provider.list(uri)), {
+    onSuccess: Effect.succeedSome,
     onFailure: (error) => (isMissing(error) ? Effect.succeedNone : fromChannelError(error))
   })
 

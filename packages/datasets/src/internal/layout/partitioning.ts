@@ -91,7 +91,7 @@ export const makePartitioning = (settings: Settings, files: ReadonlyArray<Datase
   const fields = (declared ?? (files[0] ? namesOf(files[0]) : [])).map(
     (column) => new Field<DataType>(column, knownType(settings, column) ?? infer(column), true)
   )
-  const parsed = new WeakMap<Place, TableLocation.Partitions>()
+  const parsed = new WeakMap<Place, Either.Either<TableLocation.Partitions, TableDataException>>()
   let model: DatasetFile | undefined
 
   const layoutProblem = (file: DatasetFile): string | undefined => {
@@ -124,9 +124,7 @@ export const makePartitioning = (settings: Settings, files: ReadonlyArray<Datase
           )
         )
       )
-      const partitions = Object.fromEntries(values)
-      parsed.set(place, partitions)
-      return partitions
+      return Object.fromEntries(values)
     })
 
   return {
@@ -134,7 +132,10 @@ export const makePartitioning = (settings: Settings, files: ReadonlyArray<Datase
     keeps: makeFilter(settings, (column) => fields.find((field) => field.name === column)?.type ?? text),
     partitionsOf: (file) => {
       const known = parsed.get(file.place)
-      return known ? Either.right(known) : parse(file)
+      if (known) return known
+      const partitions = parse(file)
+      parsed.set(file.place, partitions)
+      return partitions
     }
   }
 }

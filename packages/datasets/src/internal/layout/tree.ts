@@ -59,7 +59,7 @@ interface Directory extends Place {
   watched: boolean
 }
 
-const concurrentListings = 16
+const concurrentListings = 32
 const maxTimesDistrusted = 3
 
 const noChanges = (): Changes => ({ added: [], removed: [], grown: [] })

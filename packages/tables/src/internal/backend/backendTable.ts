@@ -12,10 +12,11 @@ import * as TableLocation from "../../TableLocation.js"
 import type { Controller, Hooks, TableLocationProvider } from "../../TableLocationProvider.js"
 import { locate, locateSubscription } from "../errors.js"
 import { forkFeed } from "../feed.js"
-import { isUsableKey, keyAdvice, keyText } from "../keys.js"
+import { isUsableKey, keyAdvice, keyText, makeFirstSeen } from "../keys.js"
 import { freeze, withFixedSize } from "../location.js"
 import { sortLocations } from "../locationOrder.js"
 import { makeLock } from "../lock.js"
+import { makePacer } from "../pacing.js"
 import { untilSuccess } from "../once.js"
 import { makeProvider, sizeConcurrency } from "../provider.js"
 import type { OpenTable } from "../service.js"
@@ -47,10 +48,8 @@ const distinct = <L>(calls: Calls, operation: string, locations: ReadonlyArray<L
       "InvalidData",
       `a location is an object with a key, and ${keyAdvice}`
     )
-  const seen = MutableHashSet.empty<L>()
-  return Effect.succeed(
-    locations.filter(({ key }) => !MutableHashSet.has(seen, key) && MutableHashSet.add(seen, key))
-  )
+  const isNew = makeFirstSeen<L>()
+  return Effect.succeed(locations.filter(({ key }) => isNew(key)))
 }
 
 const makeBackendProvider = <T, L>(
@@ -60,6 +59,7 @@ const makeBackendProvider = <T, L>(
     const { backend, table, calls, shape, settings } = binding
     const source = makeSource(binding)
     const looking = makeLock()
+    const pace = makePacer(500)
     const subscribe = backend.subscribeToTableLocations?.bind(backend)
     const operation = "subscribeToTableLocations"
     const checkListed = makePartitionCheck(calls, shape)
@@ -69,10 +69,14 @@ const makeBackendProvider = <T, L>(
 
     const makeTableLocation = (
       location: Location<L>
-    ): Effect.Effect<TableLocation.TableLocation<L>, TableDataException> =>
-      Either.map(checkListed(location), (partitions) =>
-        TableLocation.make({ ...location, partitions }, source)
+    ): Effect.Effect<TableLocation.TableLocation<L>, TableDataException> => {
+      const partitions = checkListed(location)
+      if (Either.isLeft(partitions)) return partitions.left
+      const { key, id, version, sealed } = location
+      return Effect.succeed(
+        TableLocation.make({ key, id, version, sealed, partitions: partitions.right }, source)
       )
+    }
 
     const list = calls
       .listing({ operation: "tableLocations" }, () => backend.tableLocations(table))
@@ -103,7 +107,7 @@ const makeBackendProvider = <T, L>(
       const changes = calls.subscription({ operation }, () =>
         Stream.mapEffect(subscribe(table), ({ added = [], removed }) =>
           distinct(calls, operation, added).pipe(
-            Effect.tap((added) => Either.all(added.map(checkAnnounced))),
+            Effect.tap((added) => added.map(checkAnnounced).find(Either.isLeft) ?? Effect.void),
             Effect.map((added) => ({ added, removed }))
           )
         )
@@ -150,6 +154,7 @@ const makeBackendProvider = <T, L>(
      */
     const pin = (listed: Location<L>): Effect.Effect<TableLocation.TableLocation<L>, TableDataException> =>
       Effect.gen(function* () {
+        yield* pace(1)
         const { key, size, version = "" } = listed
         const known = Option.filter(
           yield* provider.getTableLocationIfPresent(key),

@@ -78,10 +78,10 @@ export const makePartitionCheck = (
   operation = "tableLocations"
 ): ((location: Descriptor<unknown>) => Either.Either<Partitions, TableDataException>) => {
   // The files of one directory share one object.
-  const checked = new WeakMap<Partitions, Partitions>()
+  const checked = new WeakMap<Partitions, Either.Either<Partitions, never>>()
   return ({ key, partitions = noPartitions }) => {
     const known = checked.get(partitions)
-    if (known) return Either.right(known)
+    if (known) return known
     const refuse = (column: string, description: string): Either.Either<never, TableDataException> =>
       Either.left(calls.refuse({ operation, key, column }, "InvalidPartition", description))
     const stray = Object.keys(partitions).find((name) => !shape.partitions.has(name))
@@ -94,8 +94,8 @@ export const makePartitionCheck = (
       if (Either.isLeft(value)) return refuse(name, value.left)
       entries.push([name, value.right])
     }
-    const canonical = Object.freeze(Object.fromEntries(entries))
+    const canonical = Either.right(Object.freeze(Object.fromEntries(entries)))
     checked.set(partitions, canonical)
-    return Either.right(canonical)
+    return canonical
   }
 }

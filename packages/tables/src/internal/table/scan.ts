@@ -13,11 +13,11 @@ import type { TableDataException } from "../../TableDataException.js"
 import type { Block, TableLocation } from "../../TableLocation.js"
 import type { LocationUpdate } from "../../TableLocationProvider.js"
 import { requireSize } from "../location.js"
+import { makePacer } from "../pacing.js"
 import * as Positions from "../positions.js"
 import { sizeConcurrency } from "../provider.js"
 import { streamOfPulls } from "../pulling.js"
 import { Backlog, type CaughtUp, type Progress, type Removal } from "./backlog.js"
-import { makePacer } from "./pacing.js"
 import type { Projection } from "./projection.js"
 import { type Fetched, makeReadAhead } from "./readAhead.js"
 import { causeIsGoing, followSize, isGoing } from "./sizes.js"
@@ -53,6 +53,8 @@ interface Setup {
 }
 
 const noColumns = new Schema([])
+/** What a block costs apart from its rows, for pacing. */
+const rowsWorthOfBlock = 3000
 const rowsPerEmptyBlock = 65_536
 
 /** Blocks for a stream of partition columns alone, which reads nothing but sizes. */
@@ -162,7 +164,7 @@ export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException,
         // A restart of this location may have been recorded while it was planned.
         const events = [...backlog.takeRemovals(), ...exit.value.map((batch) => toRows(progress, batch))]
         if (exit.value.length === 0) progress.delivered += rows
-        return Effect.as(pace(rows), events)
+        return Effect.as(pace(rows + rowsWorthOfBlock), events)
       })
 
     let isCaughtUp = false

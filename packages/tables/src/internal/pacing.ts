@@ -6,12 +6,12 @@ const yieldToEventLoop = Effect.async<void>((resume) => {
   return Effect.sync(() => clearImmediate(immediate))
 })
 
-/** Counts the rows that were worked on, and lets the event loop turn after each `rowsPerTurn`. */
-export const makePacer = (rowsPerTurn: number): ((rows: number) => Effect.Effect<void>) => {
+/** Counts work, such as rows, and lets the event loop turn after each `perTurn` of it. */
+export const makePacer = (perTurn: number): ((work: number) => Effect.Effect<void>) => {
   let sinceTurn = 0
-  return (rows) => {
-    sinceTurn += rows
-    if (sinceTurn < rowsPerTurn) return Effect.void
+  return (work) => {
+    sinceTurn += work
+    if (sinceTurn < perTurn) return Effect.void
     sinceTurn = 0
     return yieldToEventLoop
   }
