@@ -4,17 +4,18 @@ import ts from "typescript-eslint"
 
 /** What each package may import from the others. */
 const allowedImports = {
+  shared: [],
   files: [],
-  channels: ["files"],
-  tables: [],
-  datasets: ["channels", "tables"],
-  s3: ["channels"],
+  channels: ["shared", "files"],
+  tables: ["shared"],
+  datasets: ["shared", "channels", "tables"],
+  s3: ["shared", "channels"],
   postgres: ["tables"],
   testing: ["files", "channels", "tables"]
 }
 
 const columnarLibraries = ["apache-arrow", "arrow-js-ffi", "hyparquet", "parquet-wasm"]
-const lightPackages = ["files", "channels", "s3"]
+const lightPackages = ["shared", "files", "channels", "s3"]
 
 const importDirection = Object.entries(allowedImports).map(([name, allowed]) => ({
   files: [`packages/${name}/src/**`],

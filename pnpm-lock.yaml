@@ -102,12 +102,18 @@ importers:
       '@millrace/files':
         specifier: workspace:*
         version: link:../files
+      '@millrace/shared':
+        specifier: workspace:*
+        version: link:../shared
 
   packages/datasets:
     dependencies:
       '@millrace/channels':
         specifier: workspace:*
         version: link:../channels
+      '@millrace/shared':
+        specifier: workspace:*
+        version: link:../shared
       '@millrace/tables':
         specifier: workspace:*
         version: link:../tables
@@ -125,8 +131,17 @@ importers:
       '@millrace/channels':
         specifier: workspace:*
         version: link:../channels
+      '@millrace/shared':
+        specifier: workspace:*
+        version: link:../shared
 
-  packages/tables: {}
+  packages/shared: {}
+
+  packages/tables:
+    dependencies:
+      '@millrace/shared':
+        specifier: workspace:*
+        version: link:../shared
 
   packages/testing:
     dependencies:

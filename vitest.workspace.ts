@@ -1,12 +1,12 @@
-import { readdirSync } from "node:fs"
+import { existsSync, readdirSync } from "node:fs"
 import { fileURLToPath } from "node:url"
 import type { TestProjectConfiguration } from "vitest/config"
 
 const fromRoot = (path: string): string => fileURLToPath(new URL(path, import.meta.url))
 
-const packages = readdirSync(fromRoot("packages"), { withFileTypes: true })
-  .filter((entry) => entry.isDirectory())
-  .map((entry) => entry.name)
+const packages = readdirSync(fromRoot("packages")).filter((name) =>
+  existsSync(fromRoot(`packages/${name}/test`))
+)
 
 // Tests import the published names and get the sources, so they need no build.
 const alias = [

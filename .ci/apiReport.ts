@@ -5,7 +5,8 @@ import ts from "typescript"
 import { compilerOptions } from "./compiler.js"
 
 const reportPath = "docs/api.txt"
-const entries = fs.readdirSync("packages").filter((name) => fs.existsSync(`packages/${name}/src/index.ts`))
+const manifest: { exports: object } = JSON.parse(fs.readFileSync("package.json", "utf8"))
+const entries = fs.readdirSync("packages").filter((name) => `./${name}` in manifest.exports)
 const program = ts.createProgram(
   entries.map((name) => `packages/${name}/src/index.ts`),
   compilerOptions

@@ -7,7 +7,19 @@ import { build } from "tsdown"
 import { publish } from "./support/publish.js"
 import type { Row } from "./support/report.js"
 
-const suites = ["reads", "pool", "fanout", "scan", "rows", "live", "scaling", "checkpoint", "s3", "postgres"]
+const suites = [
+  "reads",
+  "pool",
+  "fanout",
+  "scan",
+  "rows",
+  "live",
+  "scaling",
+  "write",
+  "checkpoint",
+  "s3",
+  "postgres"
+]
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url))
 
 const runSuite = async (name: string): Promise<Array<Row>> => {

@@ -1,3 +1,4 @@
+import { makeTurns } from "@millrace/shared"
 import { KeyValueStore } from "@effect/platform/KeyValueStore"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -30,7 +31,7 @@ export const make = (name: string): Effect.Effect<Checkpoint, TableDataException
     if (typeof name !== "string" || name === "")
       return yield* invalidArgument("checkpoint", "it needs a name")
     const storage = makeStorage(yield* KeyValueStore, name)
-    const inTurn = (yield* Effect.makeSemaphore(1)).withPermits(1)
+    const inTurn = makeTurns()
     const writer = randomUUID()
     /** What was in the store when this checkpoint took it over. */
     let taken: { readonly text: string | undefined } | undefined

@@ -1,4 +1,5 @@
 import type { ChannelError } from "@millrace/files"
+import { type InTurn, makeTurns } from "@millrace/shared"
 import * as Effect from "effect/Effect"
 import * as ExecutionStrategy from "effect/ExecutionStrategy"
 import * as Exit from "effect/Exit"
@@ -17,7 +18,7 @@ export const inChildScope = <A, E>(
   )
 
 interface Slot {
-  readonly lock: Effect.Semaphore
+  readonly lock: InTurn
   kept?: { readonly value: unknown }
 }
 
@@ -31,7 +32,7 @@ const openContext = (
 
     const cached = <A, E>(key: string, acquire: Effect.Effect<A, E, Scope.Scope>) =>
       Effect.suspend(() => {
-        const slot = slots.get(key) ?? { lock: Effect.unsafeMakeSemaphore(1) }
+        const slot = slots.get(key) ?? { lock: makeTurns() }
         slots.set(key, slot)
         const get = Effect.suspend((): Effect.Effect<A, E | ChannelError> => {
           if (!live.has(context)) return fail("Closed", "cached", key, "the context is closed")
@@ -43,7 +44,7 @@ const openContext = (
             })
           )
         })
-        return slot.lock.withPermits(1)(get)
+        return slot.lock(get)
       })
 
     const context: ChannelContext.ChannelContext = { singleUse, cached }

@@ -1,4 +1,5 @@
 import type { ChannelError } from "@millrace/files"
+import { makeTurns } from "@millrace/shared"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -17,7 +18,7 @@ const makeOutput = (
   target: OutputTarget,
   bufferSize: number
 ): { readonly output: CompletableOutput; readonly close: Effect.Effect<void> } => {
-  const lock = Effect.unsafeMakeSemaphore(1).withPermits(1)
+  const lock = makeTurns()
   let stage: Stage = "writing"
   let closed = false
   let failure: Step | undefined

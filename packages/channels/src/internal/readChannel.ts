@@ -1,4 +1,5 @@
 import type { ChannelError } from "@millrace/files"
+import { type InTurn, makeTurns } from "@millrace/shared"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
@@ -20,7 +21,7 @@ class Channel implements ReadChannel {
   readonly entry: FileEntry
   closed = false
   private cursor = 0
-  private lock: Effect.Semaphore | undefined
+  private lock: InTurn | undefined
 
   constructor(
     private readonly source: ReadSource,
@@ -92,8 +93,8 @@ class Channel implements ReadChannel {
     operation: string,
     run: () => Effect.Effect<A, ChannelError>
   ): Effect.Effect<A, ChannelError> {
-    this.lock ??= Effect.unsafeMakeSemaphore(1)
-    return this.lock.withPermits(1)(this.whileOpen(operation, run))
+    this.lock ??= makeTurns()
+    return this.lock(this.whileOpen(operation, run))
   }
 }
 

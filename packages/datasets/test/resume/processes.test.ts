@@ -1,12 +1,14 @@
-import { expect, it } from "@effect/vitest"
+import { beforeAll, expect, it } from "@effect/vitest"
 import { tableFromArrays, tableToIPC } from "apache-arrow"
 import { Array as Arr, Effect, Random } from "effect"
 import { spawn } from "node:child_process"
 import { once } from "node:events"
-import { readFileSync } from "node:fs"
+import { mkdtempSync, readFileSync, rmSync } from "node:fs"
+import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { createInterface } from "node:readline"
 import { fileURLToPath } from "node:url"
+import { build } from "tsdown"
 import { tempDirectory, treeOf } from "../support/files.js"
 
 const fileCount = 120
@@ -20,11 +22,26 @@ const dataset = treeOf(
   )
 )
 
+let bundleDirectory
+
+// A bundle starts several times as fast as the sources do.
+beforeAll(async () => {
+  bundleDirectory = mkdtempSync(join(tmpdir(), "millrace-"))
+  await build({
+    config: false,
+    entry: fileURLToPath(new URL("consumer.ts", import.meta.url)),
+    outDir: bundleDirectory,
+    deps: { alwaysBundle: /./ },
+    dts: false,
+    logLevel: "error"
+  })
+  return () => rmSync(bundleDirectory, { recursive: true })
+})
+
 /** Runs a consumer to its end, or kills it `delay` milliseconds after it has handled `updates` updates. */
 const consume = (args, kill) =>
   Effect.promise(async () => {
-    const script = fileURLToPath(new URL("consumer.ts", import.meta.url))
-    const child = spawn(process.execPath, ["--import", "tsx", script, ...args], {
+    const child = spawn(process.execPath, [join(bundleDirectory, "consumer.mjs"), ...args], {
       stdio: ["ignore", "pipe", "inherit"]
     })
     let handled = 0

@@ -1,5 +1,6 @@
 import type { CompletedPart } from "@aws-sdk/client-s3"
 import type { ChannelError, SeekableChannelsProvider } from "@millrace/channels"
+import { type InTurn, makeTurns } from "@millrace/shared"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
@@ -44,12 +45,7 @@ class PartBuffer {
   }
 }
 
-const makeTarget = (
-  send: Send,
-  address: Address,
-  partBytes: number,
-  partSlots: Effect.Semaphore
-): OutputTarget => {
+const makeTarget = (send: Send, address: Address, partBytes: number, inPartSlot: InTurn): OutputTarget => {
   const buffer = new PartBuffer(partBytes)
   const sending = new Set<Fiber.RuntimeFiber<void>>()
   const parts: Array<CompletedPart> = []
@@ -84,7 +80,7 @@ const makeTarget = (
         onSuccess: (part) => void (parts[number - 1] = part),
         onFailure: (cause) => void (failure ??= Effect.failCause(cause))
       }),
-      partSlots.withPermits(1)
+      inPartSlot
     )
     yield* Effect.forkDaemon(Effect.interruptible(transfer)).pipe(
       Effect.map((fiber) => {
@@ -137,7 +133,7 @@ export const makeTargets = (
   { maxConcurrentParts, partBytes }: Settings
 ): Effect.Effect<(address: Address) => Effect.Effect<OutputTarget, never, Scope.Scope>, never, Scope.Scope> =>
   Effect.gen(function* () {
-    const partSlots = yield* Effect.makeSemaphore(maxConcurrentParts)
+    const inPartSlot = makeTurns(maxConcurrentParts)
     const open = new Set<OutputTarget>()
     const discard = (target: OutputTarget): Effect.Effect<void> =>
       Effect.catchAll(target.discard, (error) =>
@@ -148,7 +144,7 @@ export const makeTargets = (
     return (address) =>
       Effect.acquireRelease(
         Effect.sync(() => {
-          const target = makeTarget(send, address, partBytes, partSlots)
+          const target = makeTarget(send, address, partBytes, inPartSlot)
           open.add(target)
           return target
         }),

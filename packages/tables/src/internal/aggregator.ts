@@ -1,3 +1,4 @@
+import { makeTurns } from "@millrace/shared"
 import * as Cause from "effect/Cause"
 import * as Chunk from "effect/Chunk"
 import type * as Context from "effect/Context"
@@ -20,7 +21,6 @@ import { type Lock, makeLock } from "./lock.js"
 import { allOrNothing } from "./scopes.js"
 import { streamOfPulls } from "./pulling.js"
 import { makeSourceRun, type SourceRun } from "./sourceRun.js"
-import { makeTurns } from "./turns.js"
 
 export const subscriptions: Metric.Metric.Gauge<number> = Metric.gauge("millrace_subscriptions", {
   description: "Open subscriptions to sources, locations and sizes"

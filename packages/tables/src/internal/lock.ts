@@ -1,6 +1,6 @@
+import { type InTurn, makeTurns } from "@millrace/shared"
 import * as Effect from "effect/Effect"
 import * as FiberRef from "effect/FiberRef"
-import { type InTurn, makeTurns } from "./turns.js"
 
 /** A mutex that the holder, and the fibers it forks while holding it, may take again. */
 export interface Lock {

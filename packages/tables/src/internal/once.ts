@@ -1,5 +1,5 @@
+import { makeTurns } from "@millrace/shared"
 import * as Effect from "effect/Effect"
-import { makeTurns } from "./turns.js"
 
 /** Runs `effect` for one caller at a time until it succeeds. Unlike `Effect.cached`, it forgets failure and interruption. */
 export const untilSuccess = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => {

@@ -1,13 +1,8 @@
+import { yieldToEventLoop } from "@millrace/shared"
 import * as Effect from "effect/Effect"
 
 /** About how much is decoded in one turn of the event loop. A column is never split. */
 const bytesPerTurn = 2 * 2 ** 20
-
-/** `Effect.yieldNow` lets other fibers run, but mostly through microtasks, which hold up timers and I/O. */
-const nextTurn = Effect.async<void>((resume) => {
-  const immediate = setImmediate(() => resume(Effect.void))
-  return Effect.sync(() => clearImmediate(immediate))
-})
 
 /** Decodes small columns together and large ones apart, letting the event loop run in between. */
 export const inTurns = <A extends { readonly bytes: number }, B, E>(
@@ -26,7 +21,7 @@ export const inTurns = <A extends { readonly bytes: number }, B, E>(
   }
   if (turns.length === 1 && bytes <= bytesPerTurn) return decode(columns)
   return Effect.map(
-    Effect.forEach(turns, (turn) => Effect.zipRight(nextTurn, decode(turn))),
+    Effect.forEach(turns, (turn) => Effect.zipRight(yieldToEventLoop, decode(turn))),
     (decoded) => decoded.flat()
   )
 }

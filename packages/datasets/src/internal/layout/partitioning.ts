@@ -34,10 +34,13 @@ export const parseValue = (
       })
   )
 
+const typeIn = (fields: ReadonlyArray<Field<DataType>>, column: string): DataType | undefined =>
+  fields.find((field) => field.name === column)?.type
+
 /** Absent while the type is yet to be inferred. */
 const knownType = ({ partitions, schema }: Settings, column: string): DataType | undefined =>
   (typeof partitions === "object" ? partitions.get(column) : undefined) ??
-  schema?.fields.find((field) => field.name === column)?.type ??
+  typeIn(schema?.fields ?? [], column) ??
   (partitions === "infer" ? undefined : text)
 
 /** Before inference, a directory is left out only if its value is unwanted however it is read. */
@@ -129,7 +132,7 @@ export const makePartitioning = (settings: Settings, files: ReadonlyArray<Datase
 
   return {
     fields,
-    keeps: makeFilter(settings, (column) => fields.find((field) => field.name === column)?.type ?? text),
+    keeps: makeFilter(settings, (column) => typeIn(fields, column) ?? text),
     partitionsOf: (file) => {
       const known = parsed.get(file.place)
       if (known) return known

@@ -1,5 +1,5 @@
 import { Columns, TableDataException } from "@millrace/tables"
-import { type Data, type Field, type RecordBatch, Schema } from "apache-arrow"
+import { type Data, type DataType, type Field, type RecordBatch, Schema } from "apache-arrow"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import type { DatasetFile } from "../layout/DatasetFile.js"
@@ -34,6 +34,9 @@ export interface Fitter {
   ) => Effect.Effect<Recipe, TableDataException>
 }
 
+/** apache-arrow types them as `Field<any>`. */
+const fieldsOf = (schema: Schema): ReadonlyArray<Field<DataType>> => schema.fields
+
 const mismatchError = (file: DatasetFile, mismatch: Mismatch): TableDataException =>
   new TableDataException({ reason: "SchemaMismatch", operation: "read", location: file.uri, ...mismatch })
 
@@ -44,11 +47,11 @@ const convertersFor = (
   file: DatasetFile
 ): Either.Either<Map<string, Convert>, Mismatch> =>
   Either.gen(function* () {
-    const storedFields = new Map<string, Array<Field>>()
-    for (const field of stored.fields)
+    const storedFields = new Map<string, Array<Field<DataType>>>()
+    for (const field of fieldsOf(stored))
       storedFields.set(field.name, [...(storedFields.get(field.name) ?? []), field])
     const converters = new Map<string, Convert>()
-    for (const field of table.fields) {
+    for (const field of fieldsOf(table)) {
       const column = field.name
       if (file.place.texts.has(column)) continue
       const [from, twin] = storedFields.get(column) ?? []
@@ -108,7 +111,7 @@ export const makeFitter = (
     const stored = columns.filter((column) => converters.has(column))
 
     const makeColumn = (
-      { name, type }: Field,
+      { name, type }: Field<DataType>,
       rows: number,
       data: Data | undefined
     ): Either.Either<Data, TableDataException> => {
@@ -128,7 +131,7 @@ export const makeFitter = (
       stored,
       assemble: (rows, data) => {
         let next = 0
-        const made = schema.fields.map((field) =>
+        const made = fieldsOf(schema).map((field) =>
           makeColumn(field, rows, converters.has(field.name) ? data[next++] : undefined)
         )
         return Either.map(Either.all(made), (all) => Columns.makeBatch(schema, rows, all))

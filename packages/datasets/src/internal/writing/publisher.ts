@@ -1,5 +1,6 @@
 /** Names finished files, hands them to the store and reports them. */
 import type { ChannelError, SeekableChannelsProvider } from "@millrace/channels"
+import { makeTurns } from "@millrace/shared"
 import { TableDataException } from "@millrace/tables"
 import type * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
@@ -62,7 +63,7 @@ export const makePublisher = <E>(
   onCommit: (file: CommittedFile) => Effect.Effect<void, E>
 ): Publisher<E> => {
   const nextName = makeNames()
-  const inTurn = Effect.unsafeMakeSemaphore(1).withPermits(1)
+  const inTurn = makeTurns()
   let summary: Summary = { files: 0, rows: 0, bytes: 0 }
 
   const report = (file: CommittedFile): Effect.Effect<void, E> =>

@@ -1,5 +1,6 @@
 /** The life of a writer: its lock, its timer, and the failure that ends it. */
 import { SeekableChannelsProvider } from "@millrace/channels"
+import { makeTurns } from "@millrace/shared"
 import { TableDataException } from "@millrace/tables"
 import type { RecordBatch } from "apache-arrow"
 import * as Cause from "effect/Cause"
@@ -62,7 +63,7 @@ export const openWriter = <E, R>(
       options.onCommit === undefined ? Effect.void : Effect.provide(options.onCommit(file), context)
     const publisher = makePublisher(provider, root, onCommit)
     const spool = new Spool(root, settings, publisher)
-    const lock = (yield* Effect.makeSemaphore(1)).withPermits(1)
+    const lock = makeTurns()
     const hasRows = yield* Effect.makeLatch()
     let layout: Layout | undefined
     let ended: Cause.Cause<Failure> | undefined

@@ -1,3 +1,4 @@
+import { type InTurn, makeTurns } from "@millrace/shared"
 import type { Data } from "apache-arrow"
 import * as Effect from "effect/Effect"
 import { sliceChunks } from "../chunks.js"
@@ -17,7 +18,7 @@ export interface PageCache {
 }
 
 interface Page {
-  readonly turn: Effect.Semaphore
+  readonly turn: InTurn
   readonly chunks: Array<Data>
   rows: number
   bytes: number
@@ -47,7 +48,7 @@ export const makePageCache = (maxBytes: number): PageCache => {
 
   const acquire = (key: string): Page => {
     const page = inUse.get(key) ??
-      idle.get(key) ?? { turn: Effect.unsafeMakeSemaphore(1), chunks: [], rows: 0, bytes: 0, readers: 0 }
+      idle.get(key) ?? { turn: makeTurns(), chunks: [], rows: 0, bytes: 0, readers: 0 }
     if (idle.delete(key)) idleBytes -= page.bytes
     inUse.set(key, page)
     page.readers++
@@ -82,7 +83,7 @@ export const makePageCache = (maxBytes: number): PageCache => {
 
   /** Rows that are there are given at once, even while a tail is being loaded. */
   const ensure: typeof fill = (page, rows, loadTail) =>
-    page.rows >= rows ? Effect.void : page.turn.withPermits(1)(fill(page, rows, loadTail))
+    page.rows >= rows ? Effect.void : page.turn(fill(page, rows, loadTail))
 
   return {
     read: (column, index, { from, to }, loadTail) => {

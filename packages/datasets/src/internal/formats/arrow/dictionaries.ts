@@ -1,3 +1,4 @@
+import { type InTurn, makeTurns } from "@millrace/shared"
 import type { TableDataException } from "@millrace/tables"
 import { type Data, type DataType, type Dictionary, makeData, Vector } from "apache-arrow"
 import * as Effect from "effect/Effect"
@@ -21,12 +22,12 @@ export interface Loaded {
 export interface DictionaryCache {
   readonly latest: Map<number, Loaded>
   /** Batches are fetched side by side, and would otherwise each read the same dictionary. */
-  readonly lock: Effect.Semaphore
+  readonly lock: InTurn
 }
 
 export const makeDictionaryCache = (): DictionaryCache => ({
   latest: new Map(),
-  lock: Effect.unsafeMakeSemaphore(1)
+  lock: makeTurns()
 })
 
 export interface Reader {
@@ -98,6 +99,4 @@ export const loadDictionaries = (
   fields: ReadonlyArray<Encoded>,
   inForce: Dictionaries
 ): Effect.Effect<ReadonlyMap<number, Loaded>, TableDataException> =>
-  fields.length === 0
-    ? Effect.succeed(new Map())
-    : reader.cache.lock.withPermits(1)(loadAll(reader, fields, inForce))
+  fields.length === 0 ? Effect.succeed(new Map()) : reader.cache.lock(loadAll(reader, fields, inForce))

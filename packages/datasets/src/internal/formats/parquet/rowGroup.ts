@@ -55,7 +55,9 @@ const checkColumn = (group: RowGroup, column: Column, ranges: ReadonlyArray<Uint
         `the pages hold ${pages.values} values; the footer counts ${values} in ${group.rows} rows`
       )
     }
-    return { ...pages, bytes, leaf, physical: leaf.physical, codec }
+    // Spelt out, because a spread costs as much here as checking the pages of a small chunk.
+    const { uncompressedBytes, dictionary, dataPages } = pages
+    return { values, uncompressedBytes, dictionary, dataPages, bytes, leaf, physical: leaf.physical, codec }
   })
   return { column, chunks, bytes: decodedBytes(column, chunks) }
 }

@@ -1,0 +1,2 @@
+export { yieldToEventLoop } from "./internal/eventLoop.js"
+export { type InTurn, makeTurns } from "./internal/turns.js"
