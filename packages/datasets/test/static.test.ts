@@ -61,6 +61,7 @@ describe("a static dataset", () => {
       const table = yield* Dataset.open(yield* threeDays, { schema })
       expect(seen.opened).toEqual([])
       expect(yield* allX(table, { where: { day: "1" } })).toEqual([1, 2])
+      expect(seen.opened).toHaveLength(1)
       expect(yield* allX(table, { where: { day: ["3", "1"] } })).toEqual([1, 2, 6])
       expect(yield* allX(table, { where: { day: (day) => day > "2" } })).toEqual([6])
       expect(yield* allX(table, { where: { day: [] } })).toEqual([])

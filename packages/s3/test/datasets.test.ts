@@ -98,7 +98,8 @@ it.scopedLive("a live table follows changes by polling, and reads no footer twic
     const before = polls().length
     yield* until(() => polls().length >= before + 3)
     expect(polls()[before + 2] - polls()[before + 1]).toBe(1 + 3)
-    expect(proxy.counts()).toEqual({ list: expect.any(Number), get: 2 * 2 })
+    // The first file's footer at open and then its rows; the second file once, for both.
+    expect(proxy.counts()).toEqual({ list: expect.any(Number), get: 2 + 1 })
 
     yield* put("k=2/b.parquet", xs(3))
     expect(yield* updates.take(2)).toEqual(["k=2/b.parquet replaced", "k=2/b.parquet + 3"])

@@ -18,8 +18,8 @@ import type {
 import { TableDataException } from "../TableDataException.js"
 import type { Receiver } from "./broadcast.js"
 import { type Lock, makeLock } from "./lock.js"
-import { allOrNothing } from "./scopes.js"
 import { streamOfPulls } from "./pulling.js"
+import { allOrNothing } from "./scopes.js"
 import { makeSourceRun, type SourceRun } from "./sourceRun.js"
 
 export const subscriptions: Metric.Metric.Gauge<number> = Metric.gauge("millrace_subscriptions", {
@@ -109,9 +109,7 @@ export const makeAggregator = <A, R>(
     yield* run.awaitActive
     // One step, so that nothing is published between the snapshot and the first update.
     const [receiver, present] = yield* withLock(Effect.zip(run.broadcast.receive, snapshot))
-    const next = Effect.flatMap(receiver.take, (events) =>
-      events === "lagged" ? recoverFromLag(receiver) : Effect.succeed(events)
-    )
+    const next = receiver.take(Effect.suspend(() => recoverFromLag(receiver)))
     return { snapshot: present, updates: streamOfPulls(next) }
   }).pipe(allOrNothing)
 

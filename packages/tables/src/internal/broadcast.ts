@@ -18,8 +18,8 @@ export interface Broadcast<A, E> {
 }
 
 export interface Receiver<A, E> {
-  /** Waits for events and gives all that are ready, or "lagged" if some were overwritten. */
-  readonly take: Effect.Effect<Chunk.Chunk<A> | "lagged", E>
+  /** Waits for events and gives all that are ready; or runs `whenLagged` if some were overwritten. */
+  readonly take: (whenLagged: Effect.Effect<Chunk.Chunk<A>, E>) => Effect.Effect<Chunk.Chunk<A>, E>
   /** Goes on from the next `publish`. Must not overlap with one. */
   readonly skipBacklog: Effect.Effect<void>
 }
@@ -53,8 +53,8 @@ export const makeBroadcast = <A, E>(capacity: number): Effect.Effect<Broadcast<A
     const receive = Effect.gen(function* () {
       const { takeAll } = yield* pubsub.subscribe
       let expected = published
-      let resumeTake: ((next: Receiver<A, E>["take"]) => void) | undefined
-      const wake = (): void => resumeTake?.(take)
+      let resumeTake: (() => void) | undefined
+      const wake = (): void => resumeTake?.()
       let isClosed = false
       yield* Effect.addFinalizer(() =>
         Effect.sync(() => {
@@ -76,19 +76,23 @@ export const makeBroadcast = <A, E>(capacity: number): Effect.Effect<Broadcast<A
         return Chunk.isEmpty(events) ? "lagged" : events
       }
 
-      const takeBacklog = Effect.flatMap(takeAll, (messages) => Effect.succeed(merge(messages)))
-
-      const sleep: Receiver<A, E>["take"] = Effect.async((resume) => {
-        if (expected < published || ending || isClosed) return resume(take)
-        resumeTake = resume
-        sleepers.add(wake)
-      })
-
-      const take: Receiver<A, E>["take"] = Effect.suspend(() => {
-        if (isClosed) return Effect.interrupt
-        if (expected < published) return takeBacklog
-        return ending ? Effect.failCause(ending) : sleep
-      })
+      const take: Receiver<A, E>["take"] = (whenLagged) => {
+        const takeBacklog = Effect.flatMap(takeAll, (messages) => {
+          const events = merge(messages)
+          return events === "lagged" ? whenLagged : Effect.succeed(events)
+        })
+        const ready = (): Effect.Effect<Chunk.Chunk<A>, E> | undefined => {
+          if (isClosed) return Effect.interrupt
+          return expected < published ? takeBacklog : ending && Effect.failCause(ending)
+        }
+        const next: Effect.Effect<Chunk.Chunk<A>, E> = Effect.async((resume) => {
+          const outcome = ready()
+          if (outcome) return resume(outcome)
+          resumeTake = () => resume(ready() ?? next)
+          sleepers.add(wake)
+        })
+        return next
+      }
 
       return { take, skipBacklog: Effect.sync(() => void (expected = published)) }
     })

@@ -5,7 +5,7 @@ import type { FileLayout } from "../formats/Format.js"
 import type { DatasetFile } from "../layout/DatasetFile.js"
 import type { BadFiles } from "./badFiles.js"
 import type { Fitter, Recipe } from "./fitting.js"
-import type { Inspector } from "./inspector.js"
+import type { Inspector, OpenFile } from "./inspector.js"
 
 type Segment = TableDataServiceBackend.Segment<TableDataException, RecordBatch | "skipped">
 
@@ -19,6 +19,7 @@ export interface FileReader {
   ) => Effect.Effect<ReadonlyArray<Segment>, TableDataException>
 }
 
+const maxJustSized = 64
 const rowsPerMadeUpSegment = 65_536
 
 /** For a file that stores none of the wanted columns. */
@@ -34,6 +35,14 @@ const madeUpSegments = (
   })
 
 export const makeFileReader = (inspector: Inspector, fitter: Fitter, badFiles: BadFiles): FileReader => {
+  // A stream asks for a file's segments right after its size, and a small file then needs no second read.
+  const justSized = new Map<DatasetFile, OpenFile>()
+
+  const keep = (file: DatasetFile, opened: OpenFile): void => {
+    if (justSized.size >= maxJustSized) justSized.clear()
+    if (!file.grows) justSized.set(file, opened)
+  }
+
   /** The whole batches of a stream that is cut off still count, unless that fails the table. */
   const checkEnd = (
     file: DatasetFile,
@@ -54,7 +63,10 @@ export const makeFileReader = (inspector: Inspector, fitter: Fitter, badFiles: B
 
   const size: FileReader["size"] = (file) =>
     inspector.open(file).pipe(
-      Effect.tap(({ layout }) => fitter.check(file, layout.schema)),
+      Effect.tap((opened) => {
+        keep(file, opened)
+        return fitter.check(file, opened.layout.schema)
+      }),
       Effect.matchEffect({
         onFailure: (error) => Effect.as(badFiles.excuse(file, error), 0),
         onSuccess: ({ layout }) => Effect.as(checkEnd(file, layout), layout.rows)
@@ -62,7 +74,8 @@ export const makeFileReader = (inspector: Inspector, fitter: Fitter, badFiles: B
     )
 
   const segments: FileReader["segments"] = Effect.fnUntraced(function* (file, request) {
-    const { layout, source } = yield* inspector.open(file)
+    const { layout, source } = justSized.get(file) ?? (yield* inspector.open(file))
+    justSized.delete(file)
     const recipe = yield* fitter.recipe(file, layout.schema, request.columns)
     if (recipe.stored.length === 0) return madeUpSegments(recipe, request)
     const skip = (error: TableDataException): Effect.Effect<"skipped", TableDataException> =>

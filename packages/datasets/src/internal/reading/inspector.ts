@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect"
 import { fromChannelError, isMissing } from "../errors.js"
 import type { FileLayout, Source } from "../formats/Format.js"
 import { inspect } from "../formats/index.js"
+import { probeBytes, readHead, remembering } from "../formats/windows.js"
 import type { DatasetFile } from "../layout/DatasetFile.js"
 import type { Limits } from "../limits.js"
 import { type Inspected, makeLayoutCache } from "./layoutCache.js"
@@ -20,6 +21,8 @@ export interface Inspector {
   readonly open: (file: DatasetFile) => Effect.Effect<OpenFile, TableDataException>
   readonly forget: (file: DatasetFile) => void
 }
+
+type Inspecting = Effect.Effect<OpenFile & Pick<Inspected, "witness">, TableDataException>
 
 const cachedMetadataBytes = 64 * 2 ** 20
 const witnessBytes = 64
@@ -85,13 +88,25 @@ export const makeInspector = (
     known: Inspected | undefined
   ) {
     const witness = yield* readWitness(source, source.size)
-    if (!known?.witness || !known.layout.extend) return { layout: yield* inspect(source, limits), witness }
+    if (!known?.witness || !known.layout.extend)
+      return { layout: yield* inspect(source, limits), source, witness }
     // The identity of a file survives a rewrite in place, which only its content can show.
     if (!Buffer.from(known.witness).equals(yield* readWitness(source, known.size))) {
       return yield* staleError(file, "FileChanged")
     }
-    return { layout: yield* known.layout.extend(source), witness }
+    return { layout: yield* known.layout.extend(source), source, witness }
   })
+
+  /** The read for a small file's footer would bring all of it anyway, so its source keeps that. */
+  const inspectFinished = (source: Source): Inspecting => {
+    const isSmall = source.size > 0 && source.size <= probeBytes
+    const ready = isSmall
+      ? Effect.map(readHead(source), (whole) => remembering(source, whole))
+      : Effect.succeed(source)
+    return Effect.flatMap(ready, (source) =>
+      Effect.map(inspect(source, limits), (layout) => ({ layout, source }))
+    )
+  }
 
   const open: Inspector["open"] = (file) =>
     Effect.suspend(() => {
@@ -101,10 +116,10 @@ export const makeInspector = (
         return Effect.succeed({ layout: known.layout, source: sourceOf(provider, file, known.size) })
       }
       const source = sourceOf(provider, file, entry.size)
-      const inspecting: Effect.Effect<Pick<Inspected, "layout" | "witness">, TableDataException> = file.grows
+      const inspecting: Inspecting = file.grows
         ? inspectGrowing(file, source, known)
-        : Effect.map(inspect(source, limits), (layout) => ({ layout }))
-      return Effect.map(inspecting, ({ layout, witness }) => {
+        : inspectFinished(source)
+      return Effect.map(inspecting, ({ layout, source, witness }) => {
         const overtaken = (cache.get(uri, version)?.size ?? -1) > entry.size
         if (!overtaken) cache.set(uri, { version, size: entry.size, layout, witness })
         return { layout, source }
