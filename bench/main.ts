@@ -1,9 +1,12 @@
-/** Runs the suites named on the command line, or all. With --write, a full run also updates docs/performance.md. */
+/** Runs the suites named on the command line, or all. With --write, it also updates docs/performance.md. */
 import { spawn } from "node:child_process"
 import { once } from "node:events"
+import * as fs from "node:fs"
+import { join } from "node:path"
 import { createInterface } from "node:readline"
 import { fileURLToPath } from "node:url"
 import { build } from "tsdown"
+import { dataDirectory } from "./support/data.js"
 import { publish } from "./support/publish.js"
 import type { Row } from "./support/report.js"
 
@@ -54,6 +57,15 @@ await build({
   logLevel: "error"
 })
 
-const rows: Array<Row> = []
-for (const name of named.length > 0 ? named : suites) rows.push(...(await runSuite(name)))
-if (process.argv.includes("--write") && named.length === 0) await publish(rows)
+// Results are kept, so that after a change only the suites that it touches need to run again.
+const resultsOf = (name: string): string => join(dataDirectory, `results-${name}.json`)
+fs.mkdirSync(dataDirectory, { recursive: true })
+for (const name of named.length > 0 ? named : suites)
+  fs.writeFileSync(resultsOf(name), JSON.stringify(await runSuite(name)))
+
+if (process.argv.includes("--write")) {
+  const missing = suites.filter((name) => !fs.existsSync(resultsOf(name)))
+  if (missing.length > 0)
+    throw new Error(`These suites have not run on this machine yet: ${missing.join(", ")}`)
+  await publish(suites.flatMap((name): Array<Row> => JSON.parse(fs.readFileSync(resultsOf(name), "utf8"))))
+}

@@ -41,16 +41,13 @@ const took = await race(Num.sumAll(wanted), {
         Effect.map(FileHandlePool.open(path), (handle) => byPath.set(path, handle).size)
       )
       const handles = paths.flatMap((path) => byPath.get(path) ?? [])
-      return yield* sumWithFibers(handles, concurrency, (handle, buffer) =>
-        Effect.map(handle.readAt(buffer, 0), () => numberOf(buffer))
-      )
+      return yield* sumWithFibers(handles, concurrency, (handle, buffer) => handle.readAt(buffer, 0))
     }).pipe(Effect.scoped, Effect.provide(FileHandlePool.layer({ maxOpenFiles: 128 })), Effect.runPromise),
   platform: () =>
     Effect.flatMap(FileSystem.FileSystem, (fileSystem) =>
       sumWithFibers(paths, concurrency, (path, buffer) =>
         fileSystem.open(path).pipe(
           Effect.flatMap((file) => file.read(buffer)),
-          Effect.map(() => numberOf(buffer)),
           Effect.scoped
         )
       )

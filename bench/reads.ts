@@ -31,9 +31,7 @@ const offsets = wanted.map((block) => block * blockBytes)
 const readAt = (syncReads: boolean): (() => Promise<number>) =>
   run(
     Effect.flatMap(FileHandle.open(path, { syncReads }), (handle) =>
-      sumWithFibers(offsets, syncReads ? 1 : concurrency, (offset, buffer) =>
-        Effect.map(handle.readAt(buffer, offset), () => numberOf(buffer))
-      )
+      sumWithFibers(offsets, syncReads ? 1 : concurrency, (offset, buffer) => handle.readAt(buffer, offset))
     )
   )
 
@@ -46,21 +44,24 @@ const withDescriptor = async (use: (fd: number) => number | Promise<number>): Pr
   }
 }
 
+const rangesPerCall = 256
 const groups = Arr.chunksOf(
   offsets.map((offset) => ({ offset, length: blockBytes })),
-  concurrency
+  rangesPerCall
 )
 
 // Every contender reuses its memory.
-const into = new Uint8Array(concurrency * blockBytes)
+const into = new Uint8Array(2 * rangesPerCall * blockBytes)
 
 const randomReads = await race(Num.sumAll(wanted), {
   readAt: readAt(false),
   sync: readAt(true),
   readRanges: run(
     Effect.flatMap(FileHandle.open(path), (handle) =>
-      sumWithFibers(groups, 1, (ranges) =>
-        Effect.map(handle.readRanges(ranges, { into }), (parts) => Num.sumAll(parts.map(numberOf)))
+      Effect.reduce(groups, 0, (sum, ranges) =>
+        Effect.map(handle.readRanges(ranges, { into }), (parts) =>
+          parts.reduce((sum, part) => sum + numberOf(part), sum)
+        )
       )
     )
   ),
@@ -70,8 +71,8 @@ const randomReads = await race(Num.sumAll(wanted), {
       const fileSystem = yield* FileSystem.FileSystem
       const files = new Map<Buffer, FileSystem.File>()
       return yield* sumWithFibers(offsets, concurrency, (offset, buffer) => {
-        const read = (file: FileSystem.File): Effect.Effect<number, unknown> =>
-          Effect.map(Effect.zipRight(file.seek(offset, "start"), file.read(buffer)), () => numberOf(buffer))
+        const read = (file: FileSystem.File): Effect.Effect<unknown, unknown> =>
+          Effect.zipRight(file.seek(offset, "start"), file.read(buffer))
         const file = files.get(buffer)
         return file
           ? read(file)
@@ -110,7 +111,7 @@ compare(`${random4k}, 64 at once`, randomReads.readAt, ["@effect/platform File",
 compare(`${random4k}, 64 at once`, randomReads.readAt, ["fs/promises", randomReads.promises], {
   speedUp: 1.2
 })
-compare(`${random4k}, readRanges`, randomReads.readRanges, ["fs.read", randomReads.callbacks], {
+compare(`${random4k}, readRanges of 256`, randomReads.readRanges, ["fs.read", randomReads.callbacks], {
   speedUp: 0.7
 })
 compare(`${random4k}, synchronous`, randomReads.sync, ["fs.readSync", randomReads.readSync], { speedUp: 0.5 })

@@ -3,12 +3,13 @@ import * as fs from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
 
+export const dataDirectory = join(tmpdir(), "millrace-bench")
+
 /** The path of a file or directory that `make` fills once, and later runs reuse. */
 export const cached = async (name: string, make: (path: string) => Promise<void> | void): Promise<string> => {
-  const directory = join(tmpdir(), "millrace-bench")
-  const path = join(directory, name)
+  const path = join(dataDirectory, name)
   if (fs.existsSync(path)) return path
-  fs.mkdirSync(directory, { recursive: true })
+  fs.mkdirSync(dataDirectory, { recursive: true })
   const staged = `${path}.partial`
   fs.rmSync(staged, { recursive: true, force: true })
   await make(staged)

@@ -1,10 +1,10 @@
 import { Effect } from "effect"
 
-/** Sums `task` over `items`, with `concurrency` fibers that each take the next item. */
+/** Runs `task` for each item and sums the numbers of the blocks that it reads, with `concurrency` fibers that each take the next item. */
 export const sumWithFibers = <A, E, R>(
   items: ReadonlyArray<A>,
   concurrency: number,
-  task: (item: A, buffer: Buffer) => Effect.Effect<number, E, R>
+  task: (item: A, buffer: Buffer) => Effect.Effect<unknown, E, R>
 ): Effect.Effect<number, E, R> =>
   Effect.suspend(() => {
     const queue = items.values()
@@ -12,14 +12,14 @@ export const sumWithFibers = <A, E, R>(
     const worker = Effect.gen(function* () {
       const buffer = Buffer.alloc(blockBytes)
       for (const item of queue) {
-        const value = yield* task(item, buffer)
-        sum += value
+        yield* task(item, buffer)
+        sum += numberOf(buffer)
       }
     })
     return Effect.map(Effect.replicateEffect(worker, concurrency, { concurrency, discard: true }), () => sum)
   })
 
-/** The same with promises. */
+/** Sums what `task` gives, with promises. */
 export const sumWithPromises = async <A>(
   items: ReadonlyArray<A>,
   concurrency: number,
