@@ -7,6 +7,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
+import { isNotFound } from "./internal/errors.js"
 import { type Location, SeekableChannelsProvider } from "./SeekableChannelsProvider.js"
 
 const prefix = "key-"
@@ -35,8 +36,6 @@ const during = <A>(method: string, effect: Effect.Effect<A, ChannelError>): Effe
       })
   )
 
-const isMissing = (error: ChannelError): boolean => error.reason === "NotFound"
-
 const make = (provider: SeekableChannelsProvider, directory: string): KeyValueStore.KeyValueStore => {
   const uriOf = (key: string): Effect.Effect<string, ChannelError> =>
     provider.resolve(directory, fileName(key))
@@ -49,7 +48,7 @@ const make = (provider: SeekableChannelsProvider, directory: string): KeyValueSt
       Effect.scoped,
       // The value was replaced while it was read.
       Effect.retry({ while: (error) => error.reason === "FileChanged", times: 5 }),
-      Effect.catchIf(isMissing, () => Effect.succeedNone)
+      Effect.catchIf(isNotFound, () => Effect.succeedNone)
     )
 
   const write = (key: string, bytes: Uint8Array): Effect.Effect<void, ChannelError> =>
@@ -61,7 +60,7 @@ const make = (provider: SeekableChannelsProvider, directory: string): KeyValueSt
 
   const files = provider.list(directory).pipe(
     Stream.filter((entry) => entry.kind === "file" && entry.name.startsWith(prefix)),
-    Stream.catchSome((error) => (isMissing(error) ? Option.some(Stream.empty) : Option.none()))
+    Stream.catchSome((error) => (isNotFound(error) ? Option.some(Stream.empty) : Option.none()))
   )
 
   return KeyValueStore.make({

@@ -31,6 +31,8 @@ export const checkCount = (
         `${name} must be an integer from 0 to 2^53 - 1, not ${String(value)}`
       )
 
+export const isNotFound = (error: ChannelError): boolean => error.reason === "NotFound"
+
 /** Whether a path leads nowhere: it is missing, passes through a file or is a link to itself. */
 export const isAbsent = (error: ChannelError): boolean =>
   error.reason === "NotFound" || error.reason === "NotADirectory" || codeOf(error.cause) === "ELOOP"

@@ -6,7 +6,7 @@ import { randomUUID } from "node:crypto"
 import { constants } from "node:fs"
 import { dirname, join } from "node:path"
 import type { OutputTarget } from "../../SeekableChannelsProvider.js"
-import { fail } from "../errors.js"
+import { fail, isNotFound } from "../errors.js"
 import { makeDirectories, removeEmptyDirectories, syncDirectory, unlinkIfPresent } from "./directories.js"
 import type { Disk } from "./Disk.js"
 import { statIfPresent } from "./listing.js"
@@ -146,8 +146,6 @@ class Replacement {
     return Effect.uninterruptible(Syscalls.attempt(operation, this.path, calls))
   }
 }
-
-const isNotFound = (error: ChannelError): boolean => error.reason === "NotFound"
 
 export const openTarget = (
   disk: Disk,
