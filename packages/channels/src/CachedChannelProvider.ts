@@ -7,7 +7,7 @@ import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import { fail, isCount } from "./internal/errors.js"
-import { readChannelsOf } from "./internal/readChannel.js"
+import { readersOf } from "./internal/readChannel.js"
 import {
   type FileEntry,
   type ReadChannel,
@@ -111,7 +111,7 @@ export const make = (
     const canonical: Store["canonical"] = (location) => provider.resolve(location)
     const cache = {
       ...provider,
-      getReadChannel: readChannelsOf({ canonical, openSource }, provider.isCompatibleWith)
+      ...readersOf({ canonical, openSource }, provider.isCompatibleWith)
     }
     caches.add(cache)
     return cache

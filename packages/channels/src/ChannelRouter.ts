@@ -60,6 +60,7 @@ export const make = (
           (own) => provider.getReadChannel(location, { ...options, context: own })
         )
       }),
+    readRanges: (entry, ranges) => via(entry.uri, (provider) => provider.readRanges(entry, ranges)),
     getInputStream,
     channelPositionInputStream,
     getOutputStream: (location, options) =>

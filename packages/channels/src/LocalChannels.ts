@@ -44,6 +44,7 @@ const fromPool = (pool: FileHandlePool.FileHandlePool): Effect.Effect<Provider.S
       list: (uri) => list(disk, uri),
       delete: (uri) => Syscalls.attempt("delete", pathOf(uri), () => unlinkIfPresent(disk, pathOf(uri))),
       openSource: (uri, { pin }) => openSource(disk, uri, pin === "version"),
+      readRanges: (uri, entry, ranges) => pool.readRanges(pathOf(uri), entry, ranges),
       openTarget: (uri) => openTarget(disk, pathOf(uri)),
       makeWatcher: (root) => Effect.asSome(makeWatcher(root))
     })

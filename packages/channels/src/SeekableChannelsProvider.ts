@@ -154,6 +154,11 @@ export interface SeekableChannelsProvider {
     location: Location,
     options?: ReadOptions
   ) => Effect.Effect<ReadChannel, ChannelError, Scope.Scope>
+  /** Reads once from a file as a listing saw it, or fails with `FileChanged`. It needs no channel and no scope. */
+  readonly readRanges: (
+    entry: FileEntry,
+    ranges: ReadonlyArray<ByteRange>
+  ) => Effect.Effect<ReadonlyArray<Uint8Array>, ChannelError>
   /** The bytes from the channel's cursor on. It leaves the channel open, and its cursor unspecified. */
   readonly getInputStream: (
     channel: ReadChannel,
@@ -206,6 +211,14 @@ export interface Store {
     uri: string,
     options: ReadOptions & { readonly pin: "version" | "identity" }
   ) => Effect.Effect<ReadSource, ChannelError, Scope.Scope>
+  /** For a store that can do this for less than `openSource` costs. It is given only valid ranges. */
+  readonly readRanges?:
+    | ((
+        uri: string,
+        entry: FileEntry,
+        ranges: ReadonlyArray<ByteRange>
+      ) => Effect.Effect<ReadonlyArray<Uint8Array>, ChannelError>)
+    | undefined
   readonly openTarget: (uri: string) => Effect.Effect<OutputTarget, ChannelError, Scope.Scope>
   /** Left out by a store that gives no hints. */
   readonly makeWatcher?:

@@ -210,7 +210,7 @@ describe("a bad file", () => {
         expect((yield* failureOf(table.batches())).reason).toBe(reason)
         expect(yield* refusal({ "a.parquet": xs(1) }, { onBadFile: "skip" })).toContain("injected")
       }).pipe(
-        withProvider(() => ({ getReadChannel: () => Effect.fail(error) })),
+        withProvider(() => ({ readRanges: () => Effect.fail(error) })),
         local
       )
     }

@@ -243,7 +243,7 @@ describe("a live dataset", () => {
       const rows = yield* followX(yield* Dataset.open(root, { ...byHintsAlone, schema }))
       expect((yield* Effect.flip(rows.take())).message).toMatch(/^Io.*a\.parquet/)
     }).pipe(
-      withProvider(() => ({ getReadChannel: () => Effect.fail(channelError("FileChanged")) })),
+      withProvider(() => ({ readRanges: () => Effect.fail(channelError("FileChanged")) })),
       local
     )
   )

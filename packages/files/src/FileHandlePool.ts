@@ -8,12 +8,14 @@ import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import type { ChannelError } from "./ChannelError.js"
 import type * as FileHandle from "./FileHandle.js"
+import * as FileMetrics from "./FileMetrics.js"
 import { Budget } from "./internal/Budget.js"
-import { runCall } from "./internal/call.js"
+import { runCall, runHoldingCall } from "./internal/call.js"
 import { invalidArgument, loadSafetyCheck, openPath } from "./internal/open.js"
 import { openInSlot } from "./internal/openInSlot.js"
 import { defaultMaxOpenFiles } from "./internal/processLimit.js"
-import { type Answer, Syscalls } from "./Syscalls.js"
+import { readVersion } from "./internal/readVersion.js"
+import { type Answer, type FileStatus, Syscalls } from "./Syscalls.js"
 
 /** Options of a pool. */
 export interface Options {
@@ -52,6 +54,15 @@ export interface FileHandlePool {
     path: string | URL,
     options?: OpenOptions
   ) => Effect.Effect<FileHandle.FileHandle, ChannelError, Scope.Scope>
+  /**
+   * Opens a file, reads ranges as a handle does, and closes it: far cheaper than a handle for one read.
+   * It fails with `FileChanged` unless the file still is as `status` says.
+   */
+  readonly readRanges: (
+    path: string | URL,
+    status: Pick<FileStatus, "size" | "version">,
+    ranges: ReadonlyArray<FileHandle.ByteRange>
+  ) => Effect.Effect<ReadonlyArray<Uint8Array>, ChannelError>
   /**
    * Counts `calls` against the budget: they may hold one descriptor, as `readdir` does, and must have closed
    * it when they answer. They run again if they fail for lack of descriptors.
@@ -99,6 +110,13 @@ export const make = (options?: Options): Effect.Effect<FileHandlePool, ChannelEr
     return {
       open: (path, options) =>
         openPath(path, options, { syscalls, sync, safetyCheck, budget, pinned: options?.pinned }),
+      readRanges: (path, status, ranges) =>
+        runHoldingCall(
+          "readRanges",
+          String(path),
+          (call) => readVersion({ budget, syscalls, sync }, call, path, status, ranges),
+          FileMetrics.duration.readRanges
+        ),
       withSlot: (operation, path, calls) =>
         runCall(operation, path, async (call) => {
           const result = await openInSlot(budget, call, calls)

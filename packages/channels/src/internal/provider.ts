@@ -6,7 +6,7 @@ import { makeContexts } from "./context.js"
 import { fail } from "./errors.js"
 import { channelPositionInputStream, getInputStream } from "./input.js"
 import { openOutput } from "./output.js"
-import { readChannelsOf } from "./readChannel.js"
+import { readersOf } from "./readChannel.js"
 import { isPlainName } from "./uri.js"
 import { walk } from "./walk.js"
 
@@ -33,7 +33,7 @@ export const makeProvider = (store: Store): SeekableChannelsProvider => {
     walk: (directory, options) =>
       Stream.unwrap(Effect.map(uriOf(directory), (uri) => walk(store, uri, options))),
     delete: (location) => Effect.flatMap(uriOf(location), store.delete),
-    getReadChannel: readChannelsOf(store, contexts.isCompatibleWith),
+    ...readersOf(store, contexts.isCompatibleWith),
     getInputStream,
     channelPositionInputStream,
     getOutputStream: (location, options) =>

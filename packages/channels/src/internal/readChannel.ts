@@ -16,6 +16,16 @@ import type {
 import { inChildScope } from "./context.js"
 import { checkCount, fail, isCount } from "./errors.js"
 
+const refuseRanges = (
+  uri: string,
+  ranges: ReadonlyArray<ByteRange>
+): Effect.Effect<never, ChannelError> | undefined => {
+  const bad = ranges.find(({ length, offset }) => !isCount(offset) || !isCount(length))
+  if (bad === undefined) return undefined
+  const description = `offset ${bad.offset} and length ${bad.length} must be integers from 0 to 2^53 - 1`
+  return fail("InvalidArgument", "read", uri, description)
+}
+
 /** Adds a cursor, a closed state and argument checks to a store's open file. */
 class Channel implements ReadChannel {
   readonly entry: FileEntry
@@ -31,12 +41,7 @@ class Channel implements ReadChannel {
   }
 
   readRanges(ranges: ReadonlyArray<ByteRange>): Effect.Effect<ReadonlyArray<Uint8Array>, ChannelError> {
-    return this.whileOpen("read", () => {
-      const bad = ranges.find(({ length, offset }) => !isCount(offset) || !isCount(length))
-      if (bad === undefined) return this.source.readRanges(ranges)
-      const description = `offset ${bad.offset} and length ${bad.length} must be integers from 0 to 2^53 - 1`
-      return fail("InvalidArgument", "read", this.entry.uri, description)
-    })
+    return this.whileOpen("read", () => refuseRanges(this.entry.uri, ranges) ?? this.source.readRanges(ranges))
   }
 
   readAt(buffer: Uint8Array, position: number): Effect.Effect<number, ChannelError> {
@@ -98,8 +103,7 @@ class Channel implements ReadChannel {
   }
 }
 
-/** `getReadChannel` for a store. */
-export const readChannelsOf =
+const readChannelsOf =
   (
     store: Pick<Store, "canonical" | "openSource">,
     isCompatibleWith: SeekableChannelsProvider["isCompatibleWith"]
@@ -126,3 +130,20 @@ export const readChannelsOf =
         )
       )
     })
+
+/** A provider's two ways to read, for a store. */
+export const readersOf = (
+  store: Pick<Store, "canonical" | "openSource" | "readRanges">,
+  isCompatibleWith: SeekableChannelsProvider["isCompatibleWith"]
+): Pick<SeekableChannelsProvider, "getReadChannel" | "readRanges"> => {
+  const getReadChannel = readChannelsOf(store, isCompatibleWith)
+  const readRanges: SeekableChannelsProvider["readRanges"] = (entry, ranges) =>
+    Effect.flatMap(
+      store.canonical(entry.uri, []),
+      (uri) =>
+        refuseRanges(uri, ranges) ??
+        store.readRanges?.(uri, entry, ranges) ??
+        Effect.scoped(Effect.flatMap(getReadChannel(uri, { entry }), (channel) => channel.readRanges(ranges)))
+    )
+  return { getReadChannel, readRanges }
+}

@@ -174,6 +174,7 @@ describe("an Arrow IPC stream", () => {
       SeekableChannelsProvider.SeekableChannelsProvider,
       Effect.map(SeekableChannelsProvider.SeekableChannelsProvider, (provider) => ({
         ...provider,
+        readRanges: (entry, asked) => (ranges.push(...asked), provider.readRanges(entry, asked)),
         getReadChannel: (...args) =>
           Effect.map(provider.getReadChannel(...args), (channel) => ({
             entry: channel.entry,

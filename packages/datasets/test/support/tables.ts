@@ -41,12 +41,14 @@ export const withProvider = (override) =>
 /** Records what is listed, opened and read. */
 export const makeSpy = () => {
   const seen = { listed: [], opened: [], bytes: 0 }
+  const count = (parts) => parts.forEach((part) => (seen.bytes += part.length))
   const provide = withProvider((provider) => ({
     list: (uri) => Stream.suspend(() => (seen.listed.push(String(uri)), provider.list(uri))),
+    readRanges: (entry, ranges) =>
+      Effect.tap(provider.readRanges(entry, ranges), (parts) => (seen.opened.push(entry.uri), count(parts))),
     getReadChannel: (uri, options) =>
       Effect.map(provider.getReadChannel(uri, options), (channel) => {
         seen.opened.push(String(uri))
-        const count = (parts) => parts.forEach((part) => (seen.bytes += part.length))
         return { readRanges: (ranges) => Effect.tap(channel.readRanges(ranges), count) }
       })
   }))

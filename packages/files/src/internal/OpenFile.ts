@@ -4,7 +4,7 @@ import type { Answer, FileStatus } from "../Syscalls.js"
 import { andThen } from "./answer.js"
 import type { Call } from "./call.js"
 import type { Descriptor } from "./Descriptor.js"
-import { checkBytes, checkOffset, FailedWrite, Fault } from "./errors.js"
+import { checkBytes, checkOffset, checkRanges, FailedWrite, Fault } from "./errors.js"
 import { type Access, readFully, readRanges, writeFully } from "./transfer.js"
 
 /** Files under /proc report a size of 0 and have content all the same. */
@@ -52,12 +52,7 @@ export class OpenFile {
     into?: Uint8Array
   ): Answer<ReadonlyArray<Uint8Array>> {
     if (into !== undefined) checkBytes(into)
-    let end = 0
-    for (const { length, offset } of ranges) {
-      checkOffset("a length", length)
-      checkOffset("an offset", offset)
-      end = Math.max(end, offset + length)
-    }
+    const end = checkRanges(ranges)
     return this.reading(call, (access) =>
       andThen(this.readLimit(access, end), (limit) => readRanges(access, ranges, limit, into))
     )

@@ -79,6 +79,22 @@ export const runCall = <A>(
     return deliver(start(operation, uri, work, duration, call), call, resume)
   })
 
+/** As `runCall`, for work that holds a descriptor of its own: an interrupted fiber waits until that is closed. */
+export const runHoldingCall = <A>(
+  operation: string,
+  uri: string,
+  work: (call: Call) => Answer<A>,
+  duration: Metric.Metric.Histogram<number>
+): Effect.Effect<A, ChannelError> =>
+  Effect.async((resume) => {
+    const call = new Call()
+    const ended = Promise.resolve(start(operation, uri, work, duration, call)).then(resume)
+    return Effect.promise(() => {
+      call.cancel(interrupted)
+      return ended
+    })
+  })
+
 /**
  * As `runCall`, but cheaper when the answer comes at once. An interruption between its two steps does not
  * reach the work, so it suits only work that changes nothing.

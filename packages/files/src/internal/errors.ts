@@ -1,5 +1,6 @@
 import * as Predicate from "effect/Predicate"
 import { ChannelError } from "../ChannelError.js"
+import type { ByteRange } from "../FileHandle.js"
 
 type Reason = ChannelError["reason"]
 
@@ -50,7 +51,7 @@ const codeOf = (error: unknown): string => (Predicate.hasProperty(error, "code")
 export const reasonOf = (error: unknown): Reason =>
   error instanceof Fault ? error.reason : (reasonsByCode[codeOf(error)] ?? "Io")
 
-const describe = (error: unknown): string => (error instanceof Error ? error.message : String(error))
+export const describe = (error: unknown): string => (error instanceof Error ? error.message : String(error))
 
 export const toChannelError = (operation: string, uri: string, error: unknown): ChannelError => {
   if (error instanceof ChannelError) return error
@@ -70,6 +71,17 @@ export const checkOffset = (name: string, value: number, length = 0): void => {
   if (!Number.isSafeInteger(value) || value < 0 || value + length > Number.MAX_SAFE_INTEGER) {
     throw new Fault("InvalidArgument", `${name} must be an integer from 0 to 2^53 - 1, not ${String(value)}`)
   }
+}
+
+/** Gives the furthest end of the ranges. */
+export const checkRanges = (ranges: ReadonlyArray<ByteRange>): number => {
+  let end = 0
+  for (const { length, offset } of ranges) {
+    checkOffset("a length", length)
+    checkOffset("an offset", offset)
+    end = Math.max(end, offset + length)
+  }
+  return end
 }
 
 export const checkBytes = (value: Uint8Array): void => {

@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
 import { constants } from "node:fs"
-import { resolve } from "node:path"
+import { resolve, sep } from "node:path"
 import { fileURLToPath } from "node:url"
 import { ChannelError } from "../ChannelError.js"
 import type { FileHandle, Mode, OpenOptions } from "../FileHandle.js"
@@ -12,6 +12,7 @@ import * as FileMetrics from "../FileMetrics.js"
 import { runCall } from "./call.js"
 import { Closer } from "./Closer.js"
 import { Descriptor, type DescriptorSettings } from "./Descriptor.js"
+import { describe, Fault } from "./errors.js"
 import { Handle } from "./Handle.js"
 import { OpenFile } from "./OpenFile.js"
 
@@ -89,8 +90,9 @@ export const acquire = (
     })
   )
 
-/** Absolute, so that a reopen finds the same file after the working directory has changed. */
-const toAbsolutePath = (location: string | URL): string => {
+const normalPath = /^(?:\/(?!\.\.?(?:\/|$))[^/]+)+$/
+
+const parsePath = (location: string | URL): string => {
   if (typeof location === "string" && !/^(file:\/|[a-z][a-z\d+.-]+:\/\/)/i.test(location)) {
     if (location === "") throw new Error("the path is empty")
     return resolve(location)
@@ -98,6 +100,17 @@ const toAbsolutePath = (location: string | URL): string => {
   const url = new URL(location)
   if (/[?#]/.test(url.href)) throw new Error("in a file URL, write ? as %3F and # as %23")
   return fileURLToPath(url)
+}
+
+/** Absolute, so that a reopen finds the same file after the working directory has changed. */
+export const toAbsolutePath = (location: string | URL): string => {
+  // `resolve` costs as much as a cached read, and most paths are absolute and normal already.
+  if (sep === "/" && typeof location === "string" && normalPath.test(location)) return location
+  try {
+    return parsePath(location)
+  } catch (error) {
+    throw new Fault("InvalidArgument", describe(error))
+  }
 }
 
 /** Checks the arguments of `open`, then acquires. */
@@ -119,7 +132,7 @@ export const openPath = (
     try {
       path = toAbsolutePath(location)
     } catch (error) {
-      return refuse(error instanceof Error ? error.message : String(error))
+      return refuse(describe(error))
     }
     const { budget, pinned, safetyCheck, syscalls } = environment
     const sync = options?.syncReads ?? environment.sync

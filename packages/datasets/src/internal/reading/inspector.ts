@@ -22,6 +22,7 @@ export interface Inspector {
   readonly forget: (file: DatasetFile) => void
 }
 
+type Provider = SeekableChannelsProvider.SeekableChannelsProvider
 type Inspecting = Effect.Effect<OpenFile & Pick<Inspected, "witness">, TableDataException>
 
 const cachedMetadataBytes = 64 * 2 ** 20
@@ -42,18 +43,23 @@ export const staleError = (
     cause
   })
 
-const sourceOf = (
-  provider: SeekableChannelsProvider.SeekableChannelsProvider,
-  file: DatasetFile,
-  size: number
-): Source => ({
+const readRanges = (
+  provider: Provider,
+  { entry, grows }: DatasetFile,
+  ranges: ReadonlyArray<SeekableChannelsProvider.ByteRange>
+): Effect.Effect<ReadonlyArray<Uint8Array>, ChannelError> =>
+  grows
+    ? provider.getReadChannel(entry.uri, { entry, pin: "identity" }).pipe(
+        Effect.flatMap((channel) => channel.readRanges(ranges)),
+        Effect.scoped
+      )
+    : provider.readRanges(entry, ranges)
+
+const sourceOf = (provider: Provider, file: DatasetFile, size: number): Source => ({
   uri: file.uri,
   size,
   read: (ranges) =>
-    provider.getReadChannel(file.uri, { entry: file.entry, pin: file.grows ? "identity" : "version" }).pipe(
-      Effect.flatMap((channel) => channel.readRanges(ranges)),
-      Effect.scoped,
-      Effect.matchEffect({
+    Effect.matchEffect(readRanges(provider, file, ranges), {
         onFailure: (error) => {
           if (isMissing(error)) return staleError(file, "LocationRemoved", error)
           return error.reason === "FileChanged"
@@ -65,7 +71,6 @@ const sourceOf = (
             ? Effect.succeed(parts)
             : staleError(file, "FileChanged")
       })
-    )
 })
 
 const readWitness = (source: Source, size: number): Effect.Effect<Uint8Array, TableDataException> => {
@@ -77,7 +82,7 @@ const readWitness = (source: Source, size: number): Effect.Effect<Uint8Array, Ta
 }
 
 export const makeInspector = (
-  provider: SeekableChannelsProvider.SeekableChannelsProvider,
+  provider: Provider,
   limits: Limits
 ): Inspector => {
   const cache = makeLayoutCache(cachedMetadataBytes)

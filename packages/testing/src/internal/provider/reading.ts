@@ -99,6 +99,33 @@ export const reading: Checks = {
       yield* assertFails(fixture.text(entry.uri, { entry: second }), "NotFound")
     }),
 
+  "one read of a listed file gives its ranges, as a channel does": (fixture) =>
+    Effect.gen(function* () {
+      const { provider } = fixture
+      const entry = yield* fixture.fileEntry(yield* fixture.put("file", letters))
+      const ranges = yield* provider.readRanges(entry, [
+        { offset: 7, length: 2 ** 40 },
+        { offset: 0, length: 3 },
+        { offset: 4, length: 0 },
+        { offset: 50, length: 5 }
+      ])
+      assert.deepEqual(ranges.map(textOf), ["hij", "abc", "", ""])
+      assert.deepEqual(yield* provider.readRanges(entry, []), [])
+      yield* assertFails(provider.readRanges(entry, [{ offset: -1, length: 1 }]), "InvalidArgument")
+    }),
+
+  "one read of a listed file fails if that was replaced or deleted": (fixture) =>
+    Effect.gen(function* () {
+      const { provider } = fixture
+      const start = [{ offset: 0, length: 3 }]
+      const entry = yield* fixture.fileEntry(yield* fixture.put("file", "old"))
+      yield* fixture.put("file", "new")
+      yield* assertFails(provider.readRanges(entry, start), "FileChanged")
+      const second = yield* fixture.fileEntry(entry.uri)
+      yield* provider.delete(entry.uri)
+      yield* assertFails(provider.readRanges(second, start), "NotFound")
+    }),
+
   "an open channel stays on its file, and a new one sees the new file": (fixture) =>
     Effect.gen(function* () {
       const channel = yield* fixture.channelOn("old")
