@@ -1,11 +1,16 @@
 /** Helpers for backends that compare Arrow types and assemble batches. */
-import { type Data, makeData, RecordBatch, Schema, Struct } from "apache-arrow"
+import { Data, RecordBatch, Schema, Struct } from "apache-arrow"
 
 export { describeType, sameType } from "./internal/values/arrowTypes.js"
 export { constant } from "./internal/values/constant.js"
 
+const noNulls = new Uint8Array(0)
+
+const structOf = (schema: Schema, rows: number, columns: ReadonlyArray<Data>): Data<Struct> =>
+  new Data(new Struct(schema.fields), 0, rows, 0, [undefined, undefined, noNulls], [...columns])
+
 const noFields = new Schema([])
-const noRows = makeData({ type: new Struct([]), length: 0, children: [] })
+const noRows = structOf(noFields, 0, [])
 
 /**
  * A batch of `rows` rows with one column for each field of `schema`, which may have none. Nothing is copied.
@@ -16,12 +21,6 @@ export const makeBatch = (schema: Schema, rows: number, columns: ReadonlyArray<D
     const lengths = columns.map((column) => column.length).join(", ")
     throw new RangeError(`Expected ${schema.fields.length} columns of ${rows} rows, got lengths [${lengths}]`)
   }
-  const data = makeData({
-    type: new Struct(schema.fields),
-    length: rows,
-    nullCount: 0,
-    children: [...columns]
-  })
   // The constructor rebuilds the schema it is given, in time quadratic in the number of columns.
-  return Object.assign(new RecordBatch(noFields, noRows), { schema, data })
+  return Object.assign(new RecordBatch(noFields, noRows), { schema, data: structOf(schema, rows, columns) })
 }

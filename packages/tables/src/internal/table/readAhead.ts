@@ -13,7 +13,7 @@ type Decode = Effect.Effect<ReadonlyArray<RecordBatch>, TableDataException>
 export interface Fetched {
   readonly _tag: "Fetched"
   readonly progress: Progress
-  readonly rows: number
+  readonly block: Block
   readonly decode: Decode
 }
 
@@ -30,21 +30,34 @@ interface Slot {
   fiber?: Fiber.RuntimeFiber<Decode, TableDataException>
 }
 
+const toFetched = ({ progress, block }: Slot, exit: Exit.Exit<Decode, TableDataException>): Fetched => ({
+  _tag: "Fetched",
+  progress,
+  block,
+  decode: Exit.isSuccess(exit) ? exit.value : Effect.failCause(exit.cause)
+})
+
 /** Enough requests in flight to hide the latency of an object store. */
-const maxWindow = 32
+const maxWindow = 64
+
+export interface ReadAhead {
+  /** Gives `undefined` when it has nothing yet: ask again, unless `isIdle`. */
+  readonly next: Effect.Effect<Fetched | CaughtUp | undefined>
+  /** The next block, if it has been fetched already and `accepts` it. */
+  readonly poll: (accepts: (block: Block) => boolean) => Fetched | undefined
+  readonly isIdle: () => boolean
+}
 
 /**
  * Works through a backlog in order, a little ahead of the consumer: it plans locations into blocks and
  * fetches those. The window starts at one and doubles, so taking a few rows costs one block.
- *
- * The effect that it gives yields `undefined` when it has nothing yet: ask again, unless `isIdle`.
  */
 export const makeReadAhead = (setup: {
   readonly backlog: Backlog
   readonly plan: (progress: Progress) => Effect.Effect<ReadonlyArray<Block>, TableDataException>
   readonly maxBytes: number
   readonly scope: Scope.Scope
-}): { readonly next: Effect.Effect<Fetched | CaughtUp | undefined>; readonly isIdle: () => boolean } => {
+}): ReadAhead => {
   const { backlog, maxBytes, scope } = setup
   const plans: Array<Plan | CaughtUp> = []
   const slots: Array<Slot | CaughtUp> = []
@@ -108,13 +121,19 @@ export const makeReadAhead = (setup: {
     fetchedBytes -= block.bytes
     if (progress.halted) return Effect.as(Fiber.interruptFork(fiber), undefined)
     widen()
-    return Effect.map(Fiber.await(fiber), (exit) => ({
-      _tag: "Fetched",
-      progress,
-      rows: block.rows,
-      decode: Effect.flatten(exit)
-    }))
+    return Effect.map(Fiber.await(fiber), (exit) => toFetched(slot, exit))
   })
 
-  return { next: Effect.zipRight(advance, takeHead), isIdle: () => plans.length + slots.length === 0 }
+  const poll: ReadAhead["poll"] = (accepts) => {
+    const slot = slots[0]
+    if (slot?._tag !== "Slot" || slot.progress.halted || !accepts(slot.block)) return undefined
+    const exit = slot.fiber?.unsafePoll()
+    if (!exit) return undefined
+    slots.shift()
+    fetchedBytes -= slot.block.bytes
+    widen()
+    return toFetched(slot, exit)
+  }
+
+  return { next: Effect.zipRight(advance, takeHead), poll, isIdle: () => plans.length + slots.length === 0 }
 }

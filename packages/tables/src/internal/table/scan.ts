@@ -55,6 +55,8 @@ interface Setup {
 const noColumns = new Schema([])
 /** What a block costs apart from its rows, for pacing. */
 const rowsWorthOfBlock = 3000
+const workPerTurn = 80_000
+const bytesPerPull = 2 * 2 ** 20
 const rowsPerEmptyBlock = 65_536
 
 /** Blocks for a stream of partition columns alone, which reads nothing but sizes. */
@@ -74,7 +76,7 @@ export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException,
     const { locations, live, projection, from } = setup
     const scope = yield* Scope.fork(yield* Effect.scope, ExecutionStrategy.sequential)
     const backlog = new Backlog(locations.snapshot, from === "now" ? Positions.empty : from)
-    const pace = makePacer(50_000)
+    const pace = makePacer(workPerTurn)
 
     const sizeOf = (progress: Progress): Effect.Effect<number, TableDataException> => {
       if (progress.unfollow) return Effect.succeed(progress.size ?? 0)
@@ -152,20 +154,34 @@ export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException,
       return { _tag: "Rows", location, offset, batch, unread: progress.delivered < (progress.size ?? 0) }
     }
 
-    const deliver = ({
-      progress,
-      rows,
-      decode
-    }: Fetched): Effect.Effect<ReadonlyArray<Event>, TableDataException> =>
-      Effect.flatMap(Effect.exit(decode), (exit) => {
+    /** Decodes a block, and small ones that are ready behind it, since each pull has a fixed cost. */
+    const deliver = Effect.fnUntraced(function* (first: Fetched) {
+      const events: Array<Event> = []
+      let [work, bytes] = [0, 0]
+      const fits = (block: Block): boolean =>
+        work + block.rows <= workPerTurn && bytes + block.bytes <= bytesPerPull && !backlog.failure
+      for (let next: Fetched | undefined = first; next; next = readAhead.poll(fits)) {
+        const { progress, block, decode } = next
+        const exit = yield* Effect.exit(decode)
+        work += block.rows + rowsWorthOfBlock
+        bytes += block.bytes
         if (Exit.isFailure(exit) && live && causeIsGoing(exit.cause)) progress.halted = true
-        if (progress.halted) return Effect.succeed([])
-        if (Exit.isFailure(exit)) return Effect.failCause(exit.cause)
+        if (progress.halted) continue
+        if (Exit.isFailure(exit)) {
+          // It ends the stream after the rows before it.
+          backlog.fail(exit.cause)
+          break
+        }
         // A restart of this location may have been recorded while it was planned.
-        const events = [...backlog.takeRemovals(), ...exit.value.map((batch) => toRows(progress, batch))]
-        if (exit.value.length === 0) progress.delivered += rows
-        return Effect.as(pace(rows + rowsWorthOfBlock), events)
-      })
+        const removals = backlog.takeRemovals()
+        for (const removal of removals) events.push(removal)
+        for (const batch of exit.value) events.push(toRows(progress, batch))
+        if (exit.value.length === 0) progress.delivered += block.rows
+        if (removals.length > 0) break
+      }
+      yield* pace(work)
+      return events
+    })
 
     let isCaughtUp = false
     const pull = Effect.gen(function* () {

@@ -14,7 +14,7 @@ export const statedFooterLength = (tail: Uint8Array): number =>
 
 /** The parts of a whole file. */
 export const framed = (pages: ReadonlyArray<Uint8Array>, footer: Uint8Array): ReadonlyArray<Uint8Array> => {
-  const footerLength = new Uint8Array(4)
-  viewOf(footerLength).setUint32(0, footer.length, true)
+  const footerLength = Buffer.allocUnsafe(4)
+  footerLength.writeUInt32LE(footer.length)
   return [magic, ...pages, footer, footerLength, magic]
 }

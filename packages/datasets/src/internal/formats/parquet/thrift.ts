@@ -208,7 +208,8 @@ export class ThriftWriter {
   }
 
   finish(): Uint8Array {
-    return new Uint8Array(this.output)
+    // From Node's pool: memory of its own costs as much as writing a small footer.
+    return Buffer.from(this.output)
   }
 
   private field(id: number, type: number): this {
