@@ -1,5 +1,5 @@
 /** Helpers for backends that compare Arrow types and assemble batches. */
-import { Data, RecordBatch, Schema, Struct } from "apache-arrow"
+import { BufferType, Data, RecordBatch, Schema, Struct } from "apache-arrow"
 
 export { describeType, sameType } from "./internal/values/arrowTypes.js"
 export { constant } from "./internal/values/constant.js"
@@ -7,7 +7,7 @@ export { constant } from "./internal/values/constant.js"
 const noNulls = new Uint8Array(0)
 
 const structOf = (schema: Schema, rows: number, columns: ReadonlyArray<Data>): Data<Struct> =>
-  new Data(new Struct(schema.fields), 0, rows, 0, [undefined, undefined, noNulls], [...columns])
+  new Data(new Struct(schema.fields), 0, rows, 0, { [BufferType.VALIDITY]: noNulls }, [...columns])
 
 const noFields = new Schema([])
 const noRows = structOf(noFields, 0, [])

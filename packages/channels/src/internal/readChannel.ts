@@ -41,7 +41,10 @@ class Channel implements ReadChannel {
   }
 
   readRanges(ranges: ReadonlyArray<ByteRange>): Effect.Effect<ReadonlyArray<Uint8Array>, ChannelError> {
-    return this.whileOpen("read", () => refuseRanges(this.entry.uri, ranges) ?? this.source.readRanges(ranges))
+    return this.whileOpen(
+      "read",
+      () => refuseRanges(this.entry.uri, ranges) ?? this.source.readRanges(ranges)
+    )
   }
 
   readAt(buffer: Uint8Array, position: number): Effect.Effect<number, ChannelError> {

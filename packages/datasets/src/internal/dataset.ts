@@ -1,4 +1,5 @@
 import type { SeekableChannelsProvider } from "@millrace/channels"
+import { forEachInWorkers } from "@millrace/shared"
 import { TableDataException, type TableDataServiceBackend } from "@millrace/tables"
 import { Schema } from "apache-arrow"
 import * as Effect from "effect/Effect"
@@ -71,7 +72,7 @@ const mergeFooters = Effect.fnUntraced(function* (
           ? Effect.succeed([])
           : Effect.as(badFiles.excuse(file, error), [])
     })
-  const schemas = (yield* Effect.forEach(files, schemaOf, { concurrency: concurrentFooters })).flat()
+  const schemas = (yield* forEachInWorkers(files, concurrentFooters, schemaOf)).flat()
   return schemas.length === 0 ? undefined : yield* mergeSchemas(schemas)
 })
 

@@ -1,4 +1,5 @@
 import type { SeekableChannelsProvider } from "@millrace/channels"
+import { forEachInWorkers } from "@millrace/shared"
 import { TableDataException } from "@millrace/tables"
 import * as Effect from "effect/Effect"
 import type * as Either from "effect/Either"
@@ -220,7 +221,7 @@ export const makeTree = (setup: TreeSetup): Tree => {
         Effect.map(visit(directory, !everything, changes), (admitted) =>
           (everything ? Array.from(directory.children.values()) : admitted).forEach(enqueue)
         )
-      yield* Effect.forEach(present, visitOne, { concurrency: concurrentListings, discard: true })
+      yield* forEachInWorkers(present, concurrentListings, visitOne)
     }
     if (!hopeless) return changes
     const description = "the file is listed unchanged, yet each read finds it changed or gone"

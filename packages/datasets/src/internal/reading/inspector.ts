@@ -60,17 +60,17 @@ const sourceOf = (provider: Provider, file: DatasetFile, size: number): Source =
   size,
   read: (ranges) =>
     Effect.matchEffect(readRanges(provider, file, ranges), {
-        onFailure: (error) => {
-          if (isMissing(error)) return staleError(file, "LocationRemoved", error)
-          return error.reason === "FileChanged"
-            ? staleError(file, "FileChanged", error)
-            : fromChannelError(error)
-        },
-        onSuccess: (parts) =>
-          parts.every((part, index) => part.length === ranges[index]?.length)
-            ? Effect.succeed(parts)
-            : staleError(file, "FileChanged")
-      })
+      onFailure: (error) => {
+        if (isMissing(error)) return staleError(file, "LocationRemoved", error)
+        return error.reason === "FileChanged"
+          ? staleError(file, "FileChanged", error)
+          : fromChannelError(error)
+      },
+      onSuccess: (parts) =>
+        parts.every((part, index) => part.length === ranges[index]?.length)
+          ? Effect.succeed(parts)
+          : staleError(file, "FileChanged")
+    })
 })
 
 const readWitness = (source: Source, size: number): Effect.Effect<Uint8Array, TableDataException> => {
@@ -81,10 +81,7 @@ const readWitness = (source: Source, size: number): Effect.Effect<Uint8Array, Ta
   )
 }
 
-export const makeInspector = (
-  provider: Provider,
-  limits: Limits
-): Inspector => {
+export const makeInspector = (provider: Provider, limits: Limits): Inspector => {
   const cache = makeLayoutCache(cachedMetadataBytes)
 
   const inspectGrowing = Effect.fnUntraced(function* (

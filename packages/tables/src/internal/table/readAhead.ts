@@ -1,11 +1,10 @@
 import type { RecordBatch } from "apache-arrow"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import * as Fiber from "effect/Fiber"
-import type * as Scope from "effect/Scope"
 import type { TableDataException } from "../../TableDataException.js"
 import type { Block } from "../../TableLocation.js"
 import { type Backlog, type CaughtUp, caughtUp, type Progress } from "./backlog.js"
+import type { Crew, Job } from "./crew.js"
 
 type Decode = Effect.Effect<ReadonlyArray<RecordBatch>, TableDataException>
 
@@ -20,14 +19,14 @@ export interface Fetched {
 interface Plan {
   readonly _tag: "Plan"
   readonly progress: Progress
-  readonly fiber: Fiber.RuntimeFiber<ReadonlyArray<Block>, TableDataException>
+  readonly job: Job<ReadonlyArray<Block>, TableDataException>
 }
 
 interface Slot {
   readonly _tag: "Slot"
   readonly progress: Progress
   readonly block: Block
-  fiber?: Fiber.RuntimeFiber<Decode, TableDataException>
+  job?: Job<Decode, TableDataException>
 }
 
 const toFetched = ({ progress, block }: Slot, exit: Exit.Exit<Decode, TableDataException>): Fetched => ({
@@ -56,15 +55,16 @@ export const makeReadAhead = (setup: {
   readonly backlog: Backlog
   readonly plan: (progress: Progress) => Effect.Effect<ReadonlyArray<Block>, TableDataException>
   readonly maxBytes: number
-  readonly scope: Scope.Scope
+  readonly crew: Crew
 }): ReadAhead => {
-  const { backlog, maxBytes, scope } = setup
+  const { backlog, maxBytes, crew } = setup
   const plans: Array<Plan | CaughtUp> = []
   const slots: Array<Slot | CaughtUp> = []
   const beingPlanned = new Set<Progress>()
   let window = 1
   let fetchedBytes = 0
 
+  const isIdle = (): boolean => plans.length + slots.length === 0
   const widen = (): void => void (window = Math.min(window * 2, maxWindow))
 
   const collectPlans = (): void => {
@@ -72,7 +72,7 @@ export const makeReadAhead = (setup: {
       if (plan._tag === "CaughtUp") {
         slots.push(plan)
       } else {
-        const exit = plan.fiber.unsafePoll()
+        const exit = plan.job.exit
         if (!exit) return
         const { progress } = plan
         // A failure waits its turn, so that the rows before it are still given.
@@ -88,13 +88,13 @@ export const makeReadAhead = (setup: {
     }
   }
 
-  const advance = Effect.gen(function* () {
+  const advance = (): void => {
     collectPlans()
     for (const slot of slots.slice(0, window)) {
-      if (slot._tag === "CaughtUp" || slot.fiber || slot.progress.halted) continue
+      if (slot._tag === "CaughtUp" || slot.job || slot.progress.halted) continue
       if (slot !== slots[0] && fetchedBytes + slot.block.bytes > maxBytes) break
       fetchedBytes += slot.block.bytes
-      slot.fiber = yield* Effect.forkIn(slot.block.fetch, scope)
+      slot.job = crew.add(slot.block.fetch)
     }
     while (plans.length < window && slots.length < window) {
       const progress = backlog.next()
@@ -104,30 +104,30 @@ export const makeReadAhead = (setup: {
       } else if (!beingPlanned.has(progress) && !progress.halted) {
         // One plan at a time keeps a location's rows in order; it is queued again if it grew meanwhile.
         beingPlanned.add(progress)
-        plans.push({ _tag: "Plan", progress, fiber: yield* Effect.forkIn(setup.plan(progress), scope) })
+        plans.push({ _tag: "Plan", progress, job: crew.add(setup.plan(progress)) })
       }
     }
-  })
+  }
 
   const takeHead = Effect.suspend((): Effect.Effect<Fetched | CaughtUp | undefined> => {
     const slot = slots.shift()
     if (!slot) {
       const plan = plans[0]
-      return plan?._tag === "Plan" ? Effect.as(Fiber.await(plan.fiber), undefined) : Effect.succeed(undefined)
+      return plan?._tag === "Plan" ? Effect.as(plan.job.await, undefined) : Effect.succeed(undefined)
     }
     if (slot._tag === "CaughtUp") return Effect.succeed(slot)
-    const { progress, block, fiber } = slot
-    if (!fiber) return Effect.succeed(undefined)
+    const { progress, block, job } = slot
+    if (!job) return Effect.succeed(undefined)
     fetchedBytes -= block.bytes
-    if (progress.halted) return Effect.as(Fiber.interruptFork(fiber), undefined)
+    if (progress.halted) return Effect.succeed(void job.interrupt())
     widen()
-    return Effect.map(Fiber.await(fiber), (exit) => toFetched(slot, exit))
+    return Effect.map(job.await, (exit) => toFetched(slot, exit))
   })
 
   const poll: ReadAhead["poll"] = (accepts) => {
     const slot = slots[0]
     if (slot?._tag !== "Slot" || slot.progress.halted || !accepts(slot.block)) return undefined
-    const exit = slot.fiber?.unsafePoll()
+    const exit = slot.job?.exit
     if (!exit) return undefined
     slots.shift()
     fetchedBytes -= slot.block.bytes
@@ -135,5 +135,10 @@ export const makeReadAhead = (setup: {
     return toFetched(slot, exit)
   }
 
-  return { next: Effect.zipRight(advance, takeHead), poll, isIdle: () => plans.length + slots.length === 0 }
+  const next = Effect.suspend(() => {
+    advance()
+    return Effect.zipRight(crew.start, takeHead)
+  })
+
+  return { next, poll, isIdle }
 }

@@ -18,6 +18,7 @@ import * as Positions from "../positions.js"
 import { sizeConcurrency } from "../provider.js"
 import { streamOfPulls } from "../pulling.js"
 import { Backlog, type CaughtUp, type Progress, type Removal } from "./backlog.js"
+import { makeCrew } from "./crew.js"
 import type { Projection } from "./projection.js"
 import { type Fetched, makeReadAhead } from "./readAhead.js"
 import { causeIsGoing, followSize, isGoing } from "./sizes.js"
@@ -94,16 +95,22 @@ export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException,
         return size
       })
 
+    const claim = (
+      progress: Progress,
+      size: number
+    ): Effect.Effect<ReadonlyArray<Block>, TableDataException> => {
+      const offset = progress.claimed
+      progress.claimed = progress.size = Math.max(progress.size ?? 0, size)
+      const rows = progress.claimed - offset
+      if (rows === 0 || projection.stored.length === 0) return Effect.succeed(emptyBlocks(rows))
+      return progress.location.read({ columns: projection.stored, offset, rows })
+    }
+
     const plan = (progress: Progress): Effect.Effect<ReadonlyArray<Block>, TableDataException> =>
-      sizeOf(progress).pipe(
-        Effect.flatMap((size) => (size < progress.claimed ? checkShortfall(progress) : Effect.succeed(size))),
-        Effect.flatMap((size) => {
-          const offset = progress.claimed
-          progress.claimed = progress.size = Math.max(progress.size ?? 0, size)
-          const rows = progress.claimed - offset
-          if (rows === 0 || projection.stored.length === 0) return Effect.succeed(emptyBlocks(rows))
-          return progress.location.read({ columns: projection.stored, offset, rows })
-        })
+      Effect.flatMap(sizeOf(progress), (size) =>
+        size < progress.claimed
+          ? Effect.flatMap(checkShortfall(progress), (size) => claim(progress, size))
+          : claim(progress, size)
       )
 
     const skipPresentRows = Effect.gen(function* () {
@@ -145,7 +152,8 @@ export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException,
       )
     }
 
-    const readAhead = makeReadAhead({ backlog, plan, maxBytes: setup.readAheadBytes, scope })
+    const crew = yield* makeCrew(scope)
+    const readAhead = makeReadAhead({ backlog, plan, maxBytes: setup.readAheadBytes, crew })
 
     const toRows = (progress: Progress, stored: RecordBatch): Rows => {
       const { location, delivered: offset } = progress
@@ -197,7 +205,9 @@ export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException,
         }
         const events = next ? yield* deliver(next) : []
         if (events.length > 0) return events
-        if (readAhead.isIdle()) yield* backlog.awaitWork
+        if (!readAhead.isIdle()) continue
+        crew.dismiss()
+        yield* backlog.awaitWork
       }
     })
 

@@ -1,3 +1,4 @@
+import { forEachInWorkers } from "@millrace/shared"
 import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Number from "effect/Number"
@@ -72,7 +73,7 @@ export const tableOf = <L>(content: Content<L>): Table => {
     refreshing,
     size: locationsOf(content).pipe(
       Effect.flatMap(({ snapshot }) =>
-        Effect.forEach(snapshot, refreshing ? liveSize : requireSize, { concurrency: concurrentSizes })
+        forEachInWorkers(snapshot, concurrentSizes, refreshing ? liveSize : requireSize)
       ),
       Effect.mapBoth({ onSuccess: Number.sumAll, onFailure: inTable(name) }),
       Effect.scoped,
