@@ -1,5 +1,6 @@
 import type { SeekableChannelsProvider } from "@millrace/channels"
 import type { TableDataException, TableDataServiceBackend } from "@millrace/tables"
+import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Option from "effect/Option"
@@ -17,11 +18,6 @@ import type { Settings } from "./settings.js"
 type Backend = Required<Omit<TableDataServiceBackend.Operations<string, File>, "columnValues">>
 type Location = TableDataServiceBackend.Location<File>
 
-const own = (file: File): Effect.Effect<DatasetFile, TableDataException> =>
-  file instanceof DatasetFile
-    ? Effect.succeed(file)
-    : invalidOption("the location key is not one that a listing gave")
-
 /** The backend for one root. With a `listing`, that is all there is. */
 export const backendOf = (
   dataset: OpenDataset,
@@ -34,13 +30,13 @@ export const backendOf = (
     file: DatasetFile,
     effect: Effect.Effect<A, TableDataException>
   ): Effect.Effect<A, TableDataException> =>
-    Effect.tapError(effect, (error) =>
-      Effect.sync(() => {
-        if (!isStale(error)) return
+    Effect.catchAllCause(effect, (cause) => {
+      if (Option.exists(Cause.failureOption(cause), isStale)) {
         inspector.forget(file)
         board.distrust(file)
-      })
-    )
+      }
+      return Effect.failCause(cause)
+    })
 
   const toLocations = (
     files: ReadonlyArray<DatasetFile>
@@ -69,11 +65,15 @@ export const backendOf = (
       return now.version === file.version ? Effect.succeed(now) : staleError(file, "FileChanged")
     })
 
-  const current = (file: DatasetFile): Effect.Effect<DatasetFile, TableDataException> =>
-    file.grows && !listing ? asItIsNow(file) : Effect.succeed(file)
+  const withFile = <A>(
+    key: File,
+    use: (file: DatasetFile) => Effect.Effect<A, TableDataException>
+  ): Effect.Effect<A, TableDataException> =>
+    key instanceof DatasetFile
+      ? guard(key, key.grows && !listing ? Effect.flatMap(asItIsNow(key), use) : use(key))
+      : invalidOption("the location key is not one that a listing gave")
 
-  const size = (key: File): Effect.Effect<number, TableDataException> =>
-    Effect.flatMap(own(key), (file) => guard(file, Effect.flatMap(current(file), reader.size)))
+  const size = (key: File): Effect.Effect<number, TableDataException> => withFile(key, reader.size)
 
   const absorb = ({ added, removed, grown }: Changes): void => {
     for (const file of removed) {
@@ -111,14 +111,14 @@ export const backendOf = (
     tableLocations: () => Stream.fromIterableEffect(Effect.flatMap(files, toLocations)),
     tableLocationSize: (_root, key) => size(key),
     readColumns: (_root, key, request) =>
-      Effect.flatMap(own(key), (file) =>
-        guard(
-          file,
-          Effect.flatMap(current(file), (now) => reader.segments(now, request))
-        ).pipe(
-          Effect.map((segments) =>
-            segments.map((segment) => ({ ...segment, fetch: guard(file, segment.fetch) }))
-          )
+      withFile(key, (file) =>
+        Effect.map(reader.segments(file, request), (segments) =>
+          segments.map(({ offset, rows, bytes, fetch }) => ({
+            offset,
+            rows,
+            bytes,
+            fetch: guard(file, fetch)
+          }))
         )
       ),
     subscribeToTableLocations: () => Stream.unwrapScoped(changes),

@@ -65,8 +65,8 @@ const mergeFooters = Effect.fnUntraced(function* (
   const schemaOf = (
     file: DatasetFile
   ): Effect.Effect<Array<{ uri: string; schema: Schema }>, TableDataException> =>
-    Effect.matchEffect(inspector.open(file), {
-      onSuccess: ({ layout }) => Effect.succeed([{ uri: file.uri, schema: trim(file, layout.schema) }]),
+    Effect.matchEffect(inspector.layout(file), {
+      onSuccess: (layout) => Effect.succeed([{ uri: file.uri, schema: trim(file, layout.schema) }]),
       onFailure: (error) =>
         settings.refreshing && isStale(error)
           ? Effect.succeed([])

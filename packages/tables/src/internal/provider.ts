@@ -1,3 +1,4 @@
+import { forEachInWorkers } from "@millrace/shared"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
@@ -224,7 +225,7 @@ export const makeProvider = <K, R>(
       locationUpdateMode: hooks.locationUpdateMode ?? "appendOnly",
       subscribe: locateSubscription(Effect.map(aggregator.subscribe, toChanges), () => ({ table })),
       snapshot: Effect.flatMap(refreshWith(false), () =>
-        Effect.forEach(locations.sorted(), freeze, { concurrency: sizeConcurrency })
+        forEachInWorkers(locations.sorted(), sizeConcurrency, freeze)
       ),
       refresh: refreshWith(false),
       refreshAndRescan: refreshWith(true),

@@ -4,8 +4,9 @@ import * as Effect from "effect/Effect"
 import { at } from "../bytes.js"
 import type { Source } from "./Format.js"
 
-/** How much is read from one end of a file in the hope that its metadata is inside. */
+/** The most that is read from one end of a file in the hope that its metadata is inside. */
 export const probeBytes: number = 64 * 1024
+const shortestTail = 8 * 1024
 
 /** Bytes of a file that are already in memory. */
 export interface Window {
@@ -23,8 +24,12 @@ export const readWindow = (
 export const readHead = (source: Source): Effect.Effect<Window, TableDataException> =>
   readWindow(source, 0, Math.min(source.size, probeBytes))
 
-export const readTail = (source: Source): Effect.Effect<Window, TableDataException> =>
-  readWindow(source, Math.max(0, source.size - probeBytes), Math.min(source.size, probeBytes))
+/** A footer is seldom more than an eighth of its file. */
+export const readTail = (source: Source): Effect.Effect<Window, TableDataException> => {
+  const { size } = source
+  const length = Math.min(size, probeBytes, Math.max(Math.ceil(size / 8), shortestTail))
+  return readWindow(source, size - length, length)
+}
 
 /** The given range of the file, if the window holds all of it. */
 export const within = (window: Window, offset: number, length: number): Uint8Array | undefined => {

@@ -38,39 +38,38 @@ export const makeFileReader = (inspector: Inspector, fitter: Fitter, badFiles: B
   // A stream asks for a file's segments right after its size, and a small file then needs no second read.
   const justSized = new Map<DatasetFile, OpenFile>()
 
-  const keep = (file: DatasetFile, opened: OpenFile): void => {
+  const check = (file: DatasetFile, opened: OpenFile): Effect.Effect<FileLayout, TableDataException> => {
     if (justSized.size >= maxJustSized) justSized.clear()
     if (!file.grows) justSized.set(file, opened)
+    return Effect.as(fitter.check(file, opened.layout.schema), opened.layout)
   }
 
   /** The whole batches of a stream that is cut off still count, unless that fails the table. */
-  const checkEnd = (
+  const countRows = (
     file: DatasetFile,
-    { trailingBytes }: FileLayout
-  ): Effect.Effect<void, TableDataException> => {
-    if (!trailingBytes) return Effect.sync(() => badFiles.settle(file))
+    { rows, trailingBytes }: FileLayout
+  ): Effect.Effect<number, TableDataException> => {
+    if (!trailingBytes) {
+      badFiles.settle(file)
+      return Effect.succeed(rows)
+    }
     const description = `the file ends ${trailingBytes} bytes into a message`
-    return badFiles.excuse(
-      file,
-      new TableDataException({
-        reason: "IncompleteFile",
-        operation: "inspect",
-        location: file.uri,
-        description
-      })
-    )
+    const error = new TableDataException({
+      reason: "IncompleteFile",
+      operation: "inspect",
+      location: file.uri,
+      description
+    })
+    return Effect.as(badFiles.excuse(file, error), rows)
   }
 
   const size: FileReader["size"] = (file) =>
-    inspector.open(file).pipe(
-      Effect.tap((opened) => {
-        keep(file, opened)
-        return fitter.check(file, opened.layout.schema)
-      }),
-      Effect.matchEffect({
+    Effect.matchEffect(
+      Effect.flatMap(inspector.open(file), (opened) => check(file, opened)),
+      {
         onFailure: (error) => Effect.as(badFiles.excuse(file, error), 0),
-        onSuccess: ({ layout }) => Effect.as(checkEnd(file, layout), layout.rows)
-      })
+        onSuccess: (layout) => countRows(file, layout)
+      }
     )
 
   const segments: FileReader["segments"] = Effect.fnUntraced(function* (file, request) {

@@ -26,7 +26,7 @@ export interface Recipe {
 /** Brings the columns of files to those of the table. */
 export interface Fitter {
   /** Fails unless every column of the table can be had from the file without loss. */
-  readonly check: (file: DatasetFile, stored: Schema) => Effect.Effect<void, TableDataException>
+  readonly check: (file: DatasetFile, stored: Schema) => Effect.Effect<unknown, TableDataException>
   readonly recipe: (
     file: DatasetFile,
     stored: Schema,
@@ -140,7 +140,7 @@ export const makeFitter = (
   }
 
   return {
-    check: (file, stored) => Effect.asVoid(fit(file, stored)),
+    check: fit,
     recipe: (file, stored, columns) =>
       Effect.map(fit(file, stored), (converters) => makeRecipe(file, converters, columns))
   }

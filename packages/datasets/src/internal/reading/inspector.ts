@@ -19,6 +19,8 @@ export interface OpenFile {
 export interface Inspector {
   /** A growing file is given at the largest size seen so far. */
   readonly open: (file: DatasetFile) => Effect.Effect<OpenFile, TableDataException>
+  /** As `open`, when no rows will be read soon. */
+  readonly layout: (file: DatasetFile) => Effect.Effect<FileLayout, TableDataException>
   readonly forget: (file: DatasetFile) => void
 }
 
@@ -99,18 +101,19 @@ export const makeInspector = (provider: Provider, limits: Limits): Inspector => 
     return { layout: yield* known.layout.extend(source), source, witness }
   })
 
-  /** The read for a small file's footer would bring all of it anyway, so its source keeps that. */
-  const inspectFinished = (source: Source): Inspecting => {
-    const isSmall = source.size > 0 && source.size <= probeBytes
-    const ready = isSmall
-      ? Effect.map(readHead(source), (whole) => remembering(source, whole))
-      : Effect.succeed(source)
-    return Effect.flatMap(ready, (source) =>
-      Effect.map(inspect(source, limits), (layout) => ({ layout, source }))
-    )
-  }
+  const inspectFinished = (source: Source): Inspecting =>
+    Effect.map(inspect(source, limits), (layout) => ({ layout, source }))
 
-  const open: Inspector["open"] = (file) =>
+  /** One read brings the metadata and the rows of a small file, and its source keeps them. */
+  const inspectForRows = (source: Source): Inspecting =>
+    source.size > 0 && source.size <= probeBytes
+      ? Effect.flatMap(readHead(source), (whole) => inspectFinished(remembering(source, whole)))
+      : inspectFinished(source)
+
+  const openWith = (
+    file: DatasetFile,
+    ifFinished: (source: Source) => Inspecting
+  ): Effect.Effect<OpenFile, TableDataException> =>
     Effect.suspend(() => {
       const { uri, version, entry } = file
       const known = cache.get(uri, version)
@@ -118,9 +121,7 @@ export const makeInspector = (provider: Provider, limits: Limits): Inspector => 
         return Effect.succeed({ layout: known.layout, source: sourceOf(provider, file, known.size) })
       }
       const source = sourceOf(provider, file, entry.size)
-      const inspecting: Inspecting = file.grows
-        ? inspectGrowing(file, source, known)
-        : inspectFinished(source)
+      const inspecting: Inspecting = file.grows ? inspectGrowing(file, source, known) : ifFinished(source)
       return Effect.map(inspecting, ({ layout, source, witness }) => {
         const overtaken = (cache.get(uri, version)?.size ?? -1) > entry.size
         if (!overtaken) cache.set(uri, { version, size: entry.size, layout, witness })
@@ -128,5 +129,9 @@ export const makeInspector = (provider: Provider, limits: Limits): Inspector => 
       })
     })
 
-  return { open, forget: (file) => cache.delete(file.uri) }
+  return {
+    open: (file) => openWith(file, inspectForRows),
+    layout: (file) => Effect.map(openWith(file, inspectFinished), ({ layout }) => layout),
+    forget: (file) => cache.delete(file.uri)
+  }
 }

@@ -1,3 +1,4 @@
+import { forEachInWorkers } from "@millrace/shared"
 import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
@@ -169,9 +170,7 @@ const makeBackendProvider = <T, L>(
       })
 
     const snapshot = listInto(provider.controller).pipe(
-      Effect.flatMap((found) =>
-        Effect.forEach(found, pin, { concurrency: found.every(needsNoCall) ? 1 : sizeConcurrency })
-      ),
+      Effect.flatMap((found) => forEachInWorkers(found, found.every(needsNoCall) ? 1 : sizeConcurrency, pin)),
       Effect.mapBoth({
         onSuccess: sortLocations,
         onFailure: (error) => locate(error, calls.place({ operation: "tableLocations" }))
