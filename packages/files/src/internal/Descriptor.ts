@@ -77,6 +77,23 @@ export class Descriptor implements Holder {
     }
   }
 
+  /** Starts a call if nothing stands in its way. It ends with `leaveWith`. */
+  tryEnter(): number | undefined {
+    const { borrowed, budget } = this.settings
+    if (this.fd === undefined || borrowed !== undefined || !this.isOpen || budget?.contended) return undefined
+    if (this.users++ === 0) budget?.markBusy(this)
+    return this.fd
+  }
+
+  readonly leaveWith = <A>(value: A): A => {
+    if (--this.users === 0) {
+      if (this.fd !== undefined && !this.holdsPin && !this.closed) this.settings.budget?.markIdle(this)
+      this.drained?.fire()
+      this.drained = undefined
+    }
+    return value
+  }
+
   evict(): Promise<void> {
     return (this.evicted = this.closeDescriptor())
   }
@@ -160,15 +177,6 @@ export class Descriptor implements Holder {
 
   private untilDrained(): Promise<void> {
     return (this.drained ??= new Signal()).fired
-  }
-
-  private readonly leaveWith = <A>(value: A): A => {
-    if (--this.users === 0) {
-      if (this.fd !== undefined && !this.holdsPin && !this.closed) this.settings.budget?.markIdle(this)
-      this.drained?.fire()
-      this.drained = undefined
-    }
-    return value
   }
 
   private readonly leaveFailing = (error: unknown): never => {

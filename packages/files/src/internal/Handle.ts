@@ -7,9 +7,10 @@ import type { ChannelError } from "../ChannelError.js"
 import type { ByteRange, FileHandle, RangeOptions, StreamOptions } from "../FileHandle.js"
 import * as FileMetrics from "../FileMetrics.js"
 import type { Answer, FileStatus } from "../Syscalls.js"
-import { type Call, runCall, runQuickCall } from "./call.js"
+import { type Call, runCall } from "./call.js"
 import type { Closer } from "./Closer.js"
-import { checkOffset, Fault } from "./errors.js"
+import { directRead } from "./directRead.js"
+import { checkOffset, Fault, isBytes, isOffset } from "./errors.js"
 import type { OpenFile } from "./OpenFile.js"
 
 const defaultChunkSize = 2 ** 20
@@ -36,12 +37,12 @@ export class Handle implements FileHandle {
   }
 
   readAt(buffer: Uint8Array, position: number): Effect.Effect<number, ChannelError> {
-    return runQuickCall(
-      "read",
-      this.path,
-      (call) => this.file.readAt(call, buffer, position),
-      FileMetrics.duration.read
-    )
+    return Effect.suspend(() => {
+      const { descriptor, immutable } = this.file
+      const isPlain = !immutable && isBytes(buffer) && buffer.length > 0 && isOffset(position, buffer.length)
+      const direct = isPlain ? directRead(descriptor, buffer, position) : undefined
+      return direct ?? this.run("read", (call) => this.file.readAt(call, buffer, position))
+    })
   }
 
   readRanges(

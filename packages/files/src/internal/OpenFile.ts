@@ -20,7 +20,7 @@ export class OpenFile {
   constructor(
     readonly descriptor: Descriptor,
     readonly status: FileStatus,
-    private readonly immutable: boolean,
+    readonly immutable: boolean,
     private cursor: number
   ) {
     this.knownSize = status.size
@@ -29,12 +29,9 @@ export class OpenFile {
   readAt(call: Call, buffer: Uint8Array, position: number): Answer<number> {
     checkBytes(buffer)
     checkOffset("the position", position, buffer.length)
-    return this.reading(call, (access) => {
-      call.committed = true
-      return andThen(readFully(access, buffer, position), (count) =>
-        count === 0 && buffer.length > 0 ? -1 : count
-      )
-    })
+    return this.reading(call, (access) =>
+      andThen(readFully(access, buffer, position), (count) => (count === 0 && buffer.length > 0 ? -1 : count))
+    )
   }
 
   read(call: Call, buffer: Uint8Array): Promise<number> {

@@ -9,8 +9,6 @@ import { Fault, toChannelError } from "./errors.js"
 /** Tells work under way that it is no longer wanted. An AbortController costs more than a cached read. */
 export class Call {
   cancelled: Fault | undefined
-  /** Set once nothing is left to cancel, which spares the fiber an interruption handler. */
-  committed = false
   /** Set by whatever the call is waiting for. */
   onCancel: ((why: Fault) => void) | undefined
 
@@ -54,16 +52,6 @@ const start = <A>(
   }
 }
 
-const deliver = <A>(
-  outcome: Answer<Outcome<A>>,
-  call: Call,
-  resume: (outcome: Outcome<A>) => void
-): Effect.Effect<void> | undefined => {
-  if (!(outcome instanceof Promise)) return void resume(outcome)
-  void outcome.then(resume)
-  return call.committed ? undefined : Effect.sync(() => call.cancel(interrupted))
-}
-
 /**
  * The bridge from descriptor work to Effect. An interrupted fiber goes on at once, while the work runs to
  * its next safe point and keeps its descriptor until then.
@@ -76,7 +64,10 @@ export const runCall = <A>(
 ): Effect.Effect<A, ChannelError> =>
   Effect.async((resume) => {
     const call = new Call()
-    return deliver(start(operation, uri, work, duration, call), call, resume)
+    const outcome = start(operation, uri, work, duration, call)
+    if (!(outcome instanceof Promise)) return resume(outcome)
+    void outcome.then(resume)
+    return Effect.sync(() => call.cancel(interrupted))
   })
 
 /** As `runCall`, for work that holds a descriptor of its own: an interrupted fiber waits until that is closed. */
@@ -93,22 +84,4 @@ export const runHoldingCall = <A>(
       call.cancel(interrupted)
       return ended
     })
-  })
-
-/**
- * As `runCall`, but cheaper when the answer comes at once. An interruption between its two steps does not
- * reach the work, so it suits only work that changes nothing.
- */
-export const runQuickCall = <A>(
-  operation: string,
-  uri: string,
-  work: (call: Call) => Answer<A>,
-  duration: Metric.Metric.Histogram<number>
-): Effect.Effect<A, ChannelError> =>
-  Effect.suspend(() => {
-    const call = new Call()
-    const outcome = start(operation, uri, work, duration, call)
-    return outcome instanceof Promise
-      ? Effect.async<A, ChannelError>((resume) => deliver(outcome, call, resume))
-      : outcome
   })

@@ -66,9 +66,15 @@ export const toChannelError = (operation: string, uri: string, error: unknown): 
   return new ChannelError({ reason: reasonOf(error), operation, uri, description: describe(error), ...cause })
 }
 
+export const isOffset = (value: number, length: number): boolean =>
+  Number.isSafeInteger(value) && value >= 0 && value + length <= Number.MAX_SAFE_INTEGER
+
+export const isBytes = (value: Uint8Array): boolean =>
+  ArrayBuffer.isView(value) && value.BYTES_PER_ELEMENT === 1
+
 /** Node reads at the descriptor's own cursor for some invalid positions, so none may reach it. */
 export const checkOffset = (name: string, value: number, length = 0): void => {
-  if (!Number.isSafeInteger(value) || value < 0 || value + length > Number.MAX_SAFE_INTEGER) {
+  if (!isOffset(value, length)) {
     throw new Fault("InvalidArgument", `${name} must be an integer from 0 to 2^53 - 1, not ${String(value)}`)
   }
 }
@@ -85,7 +91,5 @@ export const checkRanges = (ranges: ReadonlyArray<ByteRange>): number => {
 }
 
 export const checkBytes = (value: Uint8Array): void => {
-  if (!ArrayBuffer.isView(value) || value.BYTES_PER_ELEMENT !== 1) {
-    throw new Fault("InvalidArgument", "expected a Uint8Array")
-  }
+  if (!isBytes(value)) throw new Fault("InvalidArgument", "expected a Uint8Array")
 }
