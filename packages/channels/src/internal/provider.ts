@@ -1,3 +1,4 @@
+import * as Channel from "effect/Channel"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
@@ -29,7 +30,11 @@ export const makeProvider = (store: Store): SeekableChannelsProvider => {
     },
     stat,
     exists: (location) => Effect.map(stat(location), Option.isSome),
-    list: (directory) => Stream.unwrap(Effect.map(uriOf(directory), store.list)),
+    // `Stream.unwrap` would add an executor to each listing, and a tree may take thousands.
+    list: (directory) =>
+      Stream.fromChannel(
+        Channel.flatMap(Channel.fromEffect(uriOf(directory)), (uri) => Stream.toChannel(store.list(uri)))
+      ),
     walk: (directory, options) =>
       Stream.unwrap(Effect.map(uriOf(directory), (uri) => walk(store, uri, options))),
     delete: (location) => Effect.flatMap(uriOf(location), store.delete),

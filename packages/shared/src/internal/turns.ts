@@ -3,6 +3,13 @@ import * as Effect from "effect/Effect"
 /** Runs an effect when its turn comes. */
 export type InTurn = <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
 
+/** `Effect.ensuring` in a third of the steps, for a region that is uninterruptible already. */
+const afterwards = <A, E, R>(effect: Effect.Effect<A, E, R>, finalize: () => void): Effect.Effect<A, E, R> =>
+  Effect.matchCauseEffect(effect, {
+    onFailure: (cause) => (finalize(), Effect.failCause(cause)),
+    onSuccess: (value) => (finalize(), Effect.succeed(value))
+  })
+
 /**
  * Lets `atOnce` effects run at a time, first come, first served. Effect's Semaphore wakes every waiter at each
  * release, which takes seconds for some hundreds, and one of those can be interrupted with a permit in hand.
@@ -28,12 +35,12 @@ export const makeTurns = (atOnce = 1): InTurn => {
     Effect.uninterruptibleMask((restore) => {
       if (running < atOnce) {
         running++
-        return Effect.ensuring(restore(effect), Effect.sync(passOn))
+        return afterwards(restore(effect), passOn)
       }
       const turn = Effect.unsafeMakeLatch()
       waiting.add(turn)
       // One who is no longer waiting has the turn, even if interrupted before using it.
-      const leave = Effect.sync(() => waiting.delete(turn) || passOn())
-      return Effect.ensuring(restore(Effect.zipRight(turn.await, effect)), leave)
+      const leave = (): void => void (waiting.delete(turn) || passOn())
+      return afterwards(restore(Effect.zipRight(turn.await, effect)), leave)
     })
 }

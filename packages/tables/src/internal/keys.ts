@@ -1,7 +1,6 @@
 import * as Either from "effect/Either"
 import * as Equal from "effect/Equal"
 import * as Inspectable from "effect/Inspectable"
-import * as MutableHashSet from "effect/MutableHashSet"
 import * as Predicate from "effect/Predicate"
 import type { TableDataException } from "../TableDataException.js"
 import { invalidArgument } from "./options.js"
@@ -35,9 +34,3 @@ export const checkKey = (operation: string, key: unknown): Either.Either<void, T
   isUsableKey(key)
     ? Either.void
     : Either.left(invalidArgument(operation, `${keyText(key)} is no key: ${keyAdvice}`))
-
-/** Tells whether it is given a key for the first time. */
-export const makeFirstSeen = <K>(): ((key: K) => boolean) => {
-  const seen = MutableHashSet.empty<K>()
-  return (key) => MutableHashSet.size(seen) < MutableHashSet.size(MutableHashSet.add(seen, key))
-}

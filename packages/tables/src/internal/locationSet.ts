@@ -4,7 +4,7 @@ import * as Option from "effect/Option"
 import { TableDataException } from "../TableDataException.js"
 import type { Descriptor, TableLocation } from "../TableLocation.js"
 import type { Definition, LocationUpdate } from "../TableLocationProvider.js"
-import { isUsableKey, keyAdvice, keyText, makeFirstSeen } from "./keys.js"
+import { isUsableKey, keyAdvice, keyText } from "./keys.js"
 import { sortLocations } from "./locationOrder.js"
 
 export interface Known<K> {
@@ -38,7 +38,7 @@ const sameNames = (a: ReadonlyArray<string>, b: ReadonlyArray<string>): boolean 
   a.length === b.length && a.every((name, index) => name === b[index])
 
 export const makeLocationSet = <K, R>(definition: Definition<K, R>): LocationSet<K, R> => {
-  const known = MutableHashMap.empty<K, Known<K>>()
+  let known = MutableHashMap.empty<K, Known<K>>()
   let partitionNames: ReadonlyArray<string> | undefined
   let sorted: ReadonlyArray<TableLocation<K>> | undefined
 
@@ -63,7 +63,7 @@ export const makeLocationSet = <K, R>(definition: Definition<K, R>): LocationSet
     const removed = new Set<Known<K>>()
     const kept = new Set<Known<K>>()
     const added: Array<TableLocation<K>> = []
-    const isNew = makeFirstSeen<K>()
+    const fresh = MutableHashMap.empty<K, Known<K>>()
     let names = partitionNames
     let reloaded = false
 
@@ -73,8 +73,9 @@ export const makeLocationSet = <K, R>(definition: Definition<K, R>): LocationSet
     for (const descriptor of deliver) {
       const { key, version = "" } = descriptor
       if (!isUsableKey(key)) return yield* refuse("InvalidData", key, keyAdvice)
-      if (!isNew(key)) continue
       const entry = Option.getOrUndefined(MutableHashMap.get(known, key))
+      const isRepeated = (entry !== undefined && kept.has(entry)) || MutableHashMap.has(fresh, key)
+      if (isRepeated) continue
       const isKnown = entry !== undefined && !removed.has(entry) && entry.location.version === version
       const location = isKnown ? entry.location : yield* definition.makeTableLocation(descriptor)
       if (isKnown) {
@@ -88,6 +89,7 @@ export const makeLocationSet = <K, R>(definition: Definition<K, R>): LocationSet
         }
         if (entry) removed.add(entry)
         added.push(location)
+        MutableHashMap.set(fresh, location.key, { location, visited: 0 })
       }
       if (definition.maybeReloadLocation) {
         const delivery = { verifyCheckpoint, justCreated: !isKnown }
@@ -101,7 +103,10 @@ export const makeLocationSet = <K, R>(definition: Definition<K, R>): LocationSet
     const sortedAdded = sortLocations(added)
     const commit = (stamp: number): void => {
       for (const { location } of removed) MutableHashMap.remove(known, location.key)
-      for (const location of added) MutableHashMap.set(known, location.key, { location, visited: stamp })
+      for (const entry of MutableHashMap.values(fresh)) entry.visited = stamp
+      // A first listing may be large, and is not hashed twice.
+      if (MutableHashMap.isEmpty(known)) known = fresh
+      else for (const [key, entry] of fresh) MutableHashMap.set(known, key, entry)
       for (const entry of kept) entry.visited = stamp
       partitionNames = MutableHashMap.size(known) > 0 ? names : undefined
       if (removed.size + added.length > 0)

@@ -33,14 +33,18 @@ const holds = FiberRef.unsafeMake<ReadonlyMap<Hold, Hold>>(new Map(), { join: (p
 export const makeLock = (): Lock => {
   const root = makeHold(undefined)
 
-  const runInside = <A, E, R>(parent: Hold, effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => {
-    const hold = makeHold(parent)
-    const close = hold.inTurn(Effect.sync(() => (hold.open = false)))
-    return Effect.ensuring(
-      Effect.locallyWith(effect, holds, (outer) => new Map(outer).set(root, hold)),
-      close
+  /** By hand, since `locallyWith` and `ensuring` take twice the steps, and a live row passes three locks. */
+  const runInside = <A, E, R>(parent: Hold, effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+    Effect.uninterruptibleMask((restore) =>
+      Effect.gen(function* () {
+        const hold = makeHold(parent)
+        const outer = yield* FiberRef.getAndUpdate(holds, (all) => new Map(all).set(root, hold))
+        const exit = yield* Effect.exit(restore(effect))
+        yield* FiberRef.set(holds, outer)
+        yield* hold.inTurn(Effect.sync(() => (hold.open = false)))
+        return yield* exit
+      })
     )
-  }
 
   const enter = <A, E, R>(from: Hold, effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => {
     const hold = innermostOpen(from)

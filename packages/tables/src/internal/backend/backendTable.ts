@@ -13,7 +13,7 @@ import * as TableLocation from "../../TableLocation.js"
 import type { Controller, Hooks, TableLocationProvider } from "../../TableLocationProvider.js"
 import { locate, locateSubscription } from "../errors.js"
 import { forkFeed } from "../feed.js"
-import { isUsableKey, keyAdvice, keyText, makeFirstSeen } from "../keys.js"
+import { isUsableKey, keyAdvice, keyText } from "../keys.js"
 import { freeze, withFixedSize } from "../location.js"
 import { sortLocations } from "../locationOrder.js"
 import { makeLock } from "../lock.js"
@@ -28,6 +28,13 @@ import { askSize, makeSource } from "./source.js"
 
 type Listing<L> = Effect.Effect<ReadonlyArray<Location<L>>, TableDataException>
 
+const distinct = <L>(locations: ReadonlyArray<Location<L>>): ReadonlyArray<Location<L>> => {
+  const seen = MutableHashSet.empty<L>()
+  return locations.filter(
+    ({ key }) => MutableHashSet.size(seen) < MutableHashSet.size(MutableHashSet.add(seen, key))
+  )
+}
+
 /** Applies one change of a backend's subscription. */
 const applyChange = <L>(
   controller: Controller<L>,
@@ -36,12 +43,11 @@ const applyChange = <L>(
   controller.transaction((transaction) =>
     Effect.gen(function* () {
       for (const key of MutableHashSet.fromIterable(removed)) yield* transaction.remove(key)
-      for (const location of added) yield* transaction.add(location)
+      for (const location of distinct(added)) yield* transaction.add(location)
     })
   )
 
-/** Checks the keys that a backend gave, and drops repeated ones. */
-const distinct = <L>(calls: Calls, operation: string, locations: ReadonlyArray<Location<L>>): Listing<L> => {
+const checkKeys = <L>(calls: Calls, operation: string, locations: ReadonlyArray<Location<L>>): Listing<L> => {
   const unusable = locations.findIndex((location) => !isUsableKey(location?.key))
   if (unusable >= 0)
     return calls.refuse(
@@ -49,8 +55,7 @@ const distinct = <L>(calls: Calls, operation: string, locations: ReadonlyArray<L
       "InvalidData",
       `a location is an object with a key, and ${keyAdvice}`
     )
-  const isNew = makeFirstSeen<L>()
-  return Effect.succeed(locations.filter(({ key }) => isNew(key)))
+  return Effect.succeed(locations)
 }
 
 const makeBackendProvider = <T, L>(
@@ -83,7 +88,7 @@ const makeBackendProvider = <T, L>(
       .listing({ operation: "tableLocations" }, () => backend.tableLocations(table))
       .pipe(
         Stream.runCollect,
-        Effect.flatMap((found) => distinct(calls, "tableLocations", Chunk.toReadonlyArray(found)))
+        Effect.flatMap((found) => checkKeys(calls, "tableLocations", Chunk.toReadonlyArray(found)))
       )
 
     /** A listing could be older than the subscription's last change, so it yields to that. */
@@ -107,7 +112,7 @@ const makeBackendProvider = <T, L>(
       }
       const changes = calls.subscription({ operation }, () =>
         Stream.mapEffect(subscribe(table), ({ added = [], removed }) =>
-          distinct(calls, operation, added).pipe(
+          checkKeys(calls, operation, added).pipe(
             Effect.tap((added) => added.map(checkAnnounced).find(Either.isLeft) ?? Effect.void),
             Effect.map((added) => ({ added, removed }))
           )
@@ -170,7 +175,9 @@ const makeBackendProvider = <T, L>(
       })
 
     const snapshot = listInto(provider.controller).pipe(
-      Effect.flatMap((found) => forEachInWorkers(found, found.every(needsNoCall) ? 1 : sizeConcurrency, pin)),
+      Effect.flatMap((found) =>
+        forEachInWorkers(distinct(found), found.every(needsNoCall) ? 1 : sizeConcurrency, pin)
+      ),
       Effect.mapBoth({
         onSuccess: sortLocations,
         onFailure: (error) => locate(error, calls.place({ operation: "tableLocations" }))
