@@ -25,59 +25,72 @@ interface Piece extends Span {
 const arrived = ({ download, end, start }: Fragment): Effect.Effect<Piece, ChannelError> =>
   Effect.map(Effect.flatten(Fiber.await(download)), (bytes) => ({ start, end, bytes }))
 
-/** Always a copy, as callers may change what they get. */
-const copyOut = (pieces: ReadonlyArray<Piece>, span: Span): Uint8Array => {
-  const copy = new Uint8Array(lengthOf(span))
-  for (const { bytes, start } of overlapping(pieces, span)) {
-    const shared = bytes.subarray(Math.max(span.start - start, 0), span.end - start)
-    copy.set(shared, Math.max(start - span.start, 0))
-  }
-  return copy
+/** Always copies, as callers may change what they get. They share one allocation, each aligned for any typed array. */
+const copyOut = (pieces: ReadonlyArray<Piece>, spans: ReadonlyArray<Span>): ReadonlyArray<Uint8Array> => {
+  const room = (span: Span): number => Math.ceil(lengthOf(span) / 8) * 8
+  const memory = new ArrayBuffer(spans.reduce((sum, span) => sum + room(span), 0))
+  let taken = 0
+  return spans.map((span) => {
+    const copy = new Uint8Array(memory, taken, lengthOf(span))
+    taken += room(span)
+    for (const { bytes, start } of overlapping(pieces, span)) {
+      const shared = bytes.subarray(Math.max(span.start - start, 0), span.end - start)
+      copy.set(shared, Math.max(start - span.start, 0))
+    }
+    return copy
+  })
+}
+
+/** Reads one version of an object. A listed entry is taken on trust here, and checked by each request. */
+export const readRanges = (
+  { cache, send, settings }: Readers,
+  address: Address,
+  entry: SeekableChannelsProvider.FileEntry,
+  ranges: ReadonlyArray<SeekableChannelsProvider.ByteRange>,
+  readAhead?: ReadAhead
+): Effect.Effect<ReadonlyArray<Uint8Array>, ChannelError> => {
+  const { size, version } = entry
+  const wanted = ranges.map(({ length, offset }) => ({
+    start: Math.min(offset, size),
+    end: Math.min(offset + length, size)
+  }))
+  if (wanted.every((span) => lengthOf(span) === 0)) return Effect.succeed(wanted.map(() => new Uint8Array(0)))
+  const readsWhole = size <= Math.min(settings.smallFileBytes, settings.cacheBytes / 2)
+
+  return Effect.uninterruptibleMask((restore) =>
+    Effect.flatMap(Effect.runtime(), (runtime) => {
+      // A download may come to serve other readers, so it is no child of this one.
+      const origin: Origin = {
+        id: `${size} ${version} ${address.id}`,
+        start: (span) => Runtime.runFork(runtime, Effect.interruptible(download(send, address, entry, span)))
+      }
+      const fragments = cache.hold(origin, readsWhole ? [{ start: 0, end: size }] : mergeClose(wanted))
+      return (readAhead?.note(origin, wanted) ?? Effect.void).pipe(
+        Effect.zipRight(restore(Effect.forEach(fragments, arrived))),
+        Effect.map((pieces) => copyOut(pieces, wanted)),
+        Effect.ensuring(Effect.suspend(() => cache.release(fragments)))
+      )
+    })
+  )
 }
 
 export const openSource = (
-  { cache, send, settings }: Readers,
+  readers: Readers,
   address: Address,
   options: SeekableChannelsProvider.ReadOptions
 ): Effect.Effect<SeekableChannelsProvider.ReadSource, ChannelError, Scope.Scope> =>
   Effect.gen(function* () {
-    // A listed entry is taken on trust here, and checked by each request.
     const entry = options.entry
       ? { ...options.entry, uri: address.uri, name: address.name }
-      : yield* head(send, "open", address)
+      : yield* head(readers.send, "open", address)
     const { size } = entry
-    const { fragmentBytes, readAheadBytes } = settings
-    const id = `${size} ${entry.version} ${address.id}`
-    const readsWhole = size <= Math.min(settings.smallFileBytes, settings.cacheBytes / 2)
-
+    const { fragmentBytes, readAheadBytes } = readers.settings
     const windowBytes = options.context?.singleUse ? Math.min(readAheadBytes, fragmentBytes) : readAheadBytes
-    const readAhead = new ReadAhead(cache, { size, windowBytes, fragmentBytes })
+    const readAhead = new ReadAhead(readers.cache, { size, windowBytes, fragmentBytes })
     yield* Effect.addFinalizer(() => readAhead.stop())
-
-    const readRanges: SeekableChannelsProvider.ReadSource["readRanges"] = (ranges) =>
-      Effect.uninterruptibleMask((restore) =>
-        Effect.flatMap(Effect.runtime(), (runtime) => {
-          const wanted = ranges.map(({ length, offset }) => ({
-            start: Math.min(offset, size),
-            end: Math.min(offset + length, size)
-          }))
-          const merged = mergeClose(wanted)
-          if (merged.length === 0) return Effect.succeed(wanted.map(() => new Uint8Array(0)))
-
-          // A download may come to serve other readers, so it is no child of this one.
-          const origin: Origin = {
-            id,
-            start: (span) =>
-              Runtime.runFork(runtime, Effect.interruptible(download(send, address, entry, span)))
-          }
-          const fragments = cache.hold(origin, readsWhole ? [{ start: 0, end: size }] : merged)
-          return readAhead.note(origin, wanted).pipe(
-            Effect.zipRight(restore(Effect.forEach(fragments, arrived))),
-            Effect.map((pieces) => wanted.map((span) => copyOut(pieces, span))),
-            Effect.ensuring(Effect.suspend(() => cache.release(fragments)))
-          )
-        })
-      )
-
-    return { entry, size: Effect.succeed(size), readRanges }
+    return {
+      entry,
+      size: Effect.succeed(size),
+      readRanges: (ranges) => readRanges(readers, address, entry, ranges, readAhead)
+    }
   })

@@ -10,7 +10,7 @@ import { list, stat } from "./listing.js"
 import { remove } from "./objects.js"
 import { makeSend } from "./requests.js"
 import type { Settings } from "./settings.js"
-import { openSource } from "./source.js"
+import { openSource, readRanges } from "./source.js"
 import { makeTargets } from "./target.js"
 
 /** Without a key, the same requests would create, list or delete the bucket. */
@@ -38,6 +38,8 @@ export const makeStore = (
       delete: (uri) => Effect.flatMap(fileAddress("delete", uri), (address) => remove(send, address)),
       openSource: (uri, options) =>
         Effect.flatMap(fileAddress("open", uri), (address) => openSource(readers, address, options)),
+      readRanges: (uri, entry, ranges) =>
+        Effect.flatMap(fileAddress("read", uri), (address) => readRanges(readers, address, entry, ranges)),
       openTarget: (uri) => Effect.flatMap(fileAddress("getOutputStream", uri), openTarget)
     }
   })
