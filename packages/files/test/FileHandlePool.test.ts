@@ -216,6 +216,70 @@ describe("waiting", () => {
   )
 })
 
+describe("one read of a file", () => {
+  const all = [{ offset: 0, length: 2 ** 40 }]
+  const statusOf = (path) => Effect.promise(async () => node.stat(path, true))
+
+  it.scoped("stays within the budget, and keeps no descriptor", () =>
+    Effect.gen(function* () {
+      const { calls, count } = counting()
+      const { at, open, pool } = yield* setUp(1, calls)
+      yield* open("a")
+      const read = (name) =>
+        Effect.flatMap(statusOf(at(name)), (status) => pool.readRanges(at(name), status, all))
+      const parts = yield* Effect.forEach(["a", "b", "c"], read, { concurrency: 3 })
+      expect([parts, count]).toEqual([[[bytes("A")], [bytes("B")], [bytes("C")]], { open: 0, peak: 1 }])
+    })
+  )
+
+  it.scoped.each([
+    ["rewritten in place", (path) => fs.writeFileSync(path, "longer"), "FileChanged"],
+    ["replaced", (path) => fs.renameSync(path.replace(/a$/, "b"), path), "FileChanged"],
+    ["now a directory", (path) => (fs.rmSync(path), fs.mkdirSync(path)), "FileChanged"],
+    ["deleted", (path) => fs.rmSync(path), "NotFound"]
+  ])("fails if that is %s", ([, change, reason]) =>
+    Effect.gen(function* () {
+      const { at, pool } = yield* setUp(1)
+      const status = yield* statusOf(at("a"))
+      change(at("a"))
+      expect(yield* reasonOf(pool.readRanges(at("a"), status, all))).toBe(reason)
+      expect((yield* pool.stats).open).toBe(0)
+    })
+  )
+
+  it.scoped("notices a rewrite during the read, and holds an interruption until it has closed", () =>
+    Effect.gen(function* () {
+      const read = gate(node.read)
+      const { at, pool } = yield* setUp(2, { read: read.call })
+      const status = yield* statusOf(at("a"))
+      const start = Effect.fork(reasonOf(pool.readRanges(at("a"), status, all)))
+      const [overtaken, interrupted] = [yield* start, yield* start]
+      yield* until(() => read.arrived === 2)
+      fs.writeFileSync(at("a"), "longer")
+      const interrupting = yield* Effect.fork(Fiber.interrupt(interrupted))
+      yield* Effect.all([tick, tick])
+      expect(interrupting.unsafePoll()).toBe(null)
+      read.release()
+      expect([yield* overtaken, Exit.isInterrupted(yield* interrupting)]).toEqual(["FileChanged", true])
+      expect((yield* pool.stats).open).toBe(0)
+    })
+  )
+
+  it.scoped("refuses a bad path, size or range, and passes on a failed read", () =>
+    Effect.gen(function* () {
+      const { at, pool } = yield* setUp(1, { read: () => Promise.reject(systemError("EIO")) })
+      const status = yield* statusOf(at("a"))
+      const reads = [
+        pool.readRanges("", status, all),
+        pool.readRanges(at("a"), { ...status, size: -1 }, all),
+        pool.readRanges(at("a"), status, [{ offset: 0.5, length: 1 }]),
+        pool.readRanges(at("a"), status, all)
+      ]
+      expect(yield* Effect.forEach(reads, reasonOf)).toEqual([...Array(3).fill("InvalidArgument"), "Io"])
+    })
+  )
+})
+
 describe("a process out of descriptors", () => {
   it.scoped("makes the pool give idle ones back", () =>
     Effect.gen(function* () {

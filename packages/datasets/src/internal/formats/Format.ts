@@ -8,7 +8,7 @@ import type { Limits } from "../limits.js"
 export interface Source {
   readonly uri: string
   readonly size: number
-  /** Each call opens a channel, so ask for everything at once. Every range comes back whole. */
+  /** Each call opens the file, so ask for everything at once. Every range comes back whole. */
   readonly read: (
     ranges: ReadonlyArray<SeekableChannelsProvider.ByteRange>
   ) => Effect.Effect<ReadonlyArray<Uint8Array>, TableDataException>

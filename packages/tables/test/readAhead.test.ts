@@ -1,0 +1,83 @@
+import { describe, expect } from "@effect/vitest"
+import { Effect, Stream } from "effect"
+import { boom, closable, collect, followTable, live, range, serve, take, xs } from "./support/tables.js"
+import { settle, test, until } from "./support/time.js"
+
+const keyOf = (index) => `day ${String(index).padStart(3, "0")}`
+
+/** Locations of one row each, whose segment `change` may alter. */
+const serveSegments = (count, change) =>
+  serve(Object.fromEntries(range(count).map((index) => [keyOf(index), [index]])), () => ({
+    readColumns: (_table, key) => {
+      const index = Number(key.slice(4))
+      const fetch = Effect.succeed(Effect.succeed(xs(index).batches[0]))
+      return Effect.succeed([{ offset: 0, rows: 1, bytes: 4, fetch, ...change(index, fetch) }])
+    }
+  }))
+
+describe("a stream of many small locations", () => {
+  for (const [stage, fetch] of [
+    ["fetch", Effect.fail(boom)],
+    ["decode", Effect.succeed(Effect.fail(boom))]
+  ]) {
+    test(`gives all rows before one that fails to ${stage}, and none after`, function* () {
+      const { service } = yield* serveSegments(200, (index) => (index === 150 ? { fetch } : {}))
+      const seen = []
+      const note = (batch) => Effect.sync(() => seen.push(...batch.getChild("x")))
+      const error = yield* Effect.flip(Stream.runForEach((yield* service.makeTable("t")).batches(), note))
+      expect([error.description, seen]).toEqual(["boom", range(150)])
+    })
+  }
+
+  test("decodes large segments one at a time", function* () {
+    const { service } = yield* serveSegments(50, () => ({ bytes: 2 ** 21 }))
+    const chunks = yield* collect(Stream.chunks((yield* service.makeTable("t")).batches()))
+    expect(chunks.filter((chunk) => chunk.length > 0).map((chunk) => chunk.length)).toEqual(Array(50).fill(1))
+  })
+
+  test("keeps its order while slow fetches run side by side, and ends them with its scope", function* () {
+    const under = { way: 0 }
+    const hang = Effect.acquireUseRelease(
+      Effect.sync(() => under.way++),
+      () => Effect.never,
+      () => Effect.sync(() => under.way--)
+    )
+    const { service } = yield* serveSegments(200, (index) =>
+      index >= 100 && index < 110 ? { fetch: hang } : {}
+    )
+    const [seen, close] = yield* closable(followTable(yield* service.makeTable("t")))
+    expect(yield* take(seen, 100)).toEqual(range(100).map((index) => `${keyOf(index)}: ${index}`))
+    yield* until(() => under.way === 10)
+    yield* close
+    expect(under.way).toBe(0)
+  })
+
+  test("gives up the fetch of a location that is removed, and goes on", function* () {
+    const gate = yield* Effect.makeLatch()
+    const hung = { started: false, ended: false }
+    const hang = Effect.sync(() => (hung.started = true)).pipe(
+      Effect.zipRight(Effect.never),
+      Effect.onInterrupt(() => Effect.sync(() => (hung.ended = true)))
+    )
+    const { service, remove, add } = yield* serveSegments(20, (index, fetch) =>
+      index === 10 ? { fetch: gate.whenOpen(fetch) } : index === 11 ? { fetch: hang } : {}
+    )
+    const seen = yield* followTable(yield* service.makeTable("t", live))
+    yield* Effect.all([take(seen, 10), until(() => hung.started), remove(keyOf(11)), settle, gate.open])
+    const rest = [10, ...range(8, 12)].map((index) => `${keyOf(index)}: ${index}`)
+    expect(yield* take(seen, 11)).toEqual([`${keyOf(11)} removed`, ...rest, "caught up"])
+    yield* Effect.zipRight(add(keyOf(20), 20), settle)
+    expect([yield* seen.take, hung.ended]).toEqual([`${keyOf(20)}: 20`, true])
+  })
+
+  test("keeps no fiber for reading ahead once it has caught up", function* (supervisor) {
+    const fibersAfter = Effect.fnUntraced(function* (change) {
+      const before = (yield* supervisor.value).length
+      const { service } = yield* serveSegments(100, change)
+      yield* Effect.zipRight(take(yield* followTable(yield* service.makeTable("t", live)), 101), settle)
+      return (yield* supervisor.value).length - before
+    })
+    const slowly = (_index, fetch) => ({ fetch: Effect.zipRight(settle, fetch) })
+    expect(yield* fibersAfter(slowly)).toBe(yield* fibersAfter(() => ({})))
+  })
+})
