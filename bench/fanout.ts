@@ -36,7 +36,7 @@ const fanOut = <E>(
     return totals.map(({ sum }) => sum)
   })
 
-const took = await race(Arr.replicate(sumEach, subscribers), {
+const contenders = {
   ours: () =>
     Effect.gen(function* () {
       const aggregator = yield* SubscriptionAggregator.make<number>({
@@ -63,7 +63,10 @@ const took = await race(Arr.replicate(sumEach, subscribers), {
     source.complete()
     return totals.map(({ sum }) => sum)
   }
-})
+}
+
+// The runs are short, so it takes more of them to even out the machine's noise.
+const took = await race(Arr.replicate(sumEach, subscribers), contenders, { count: 21 })
 
 const work = "100 bursts of 1,000 events to 100 subscribers"
 compare(work, took.ours, ["RxJS share", took.rxjs], { speedUp: 0.9 })

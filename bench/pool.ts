@@ -6,6 +6,7 @@ import gracefulFs from "graceful-fs"
 import { type FileHandle, FileHandlePool } from "millrace/files"
 import * as fs from "node:fs"
 import { join } from "node:path"
+import { sumWithBarePool } from "./support/barePool.js"
 import { cached } from "./support/data.js"
 import { race, seededRandom } from "./support/measure.js"
 import { compare } from "./support/report.js"
@@ -52,6 +53,7 @@ const took = await race(Num.sumAll(wanted), {
         )
       )
     ).pipe(Effect.provide(NodeFileSystem.layer), Effect.runPromise),
+  bare: () => sumWithBarePool(paths, concurrency, 128),
   graceful: () =>
     sumWithCallbacks(paths, concurrency, (path, buffer, done) =>
       gracefulFs.open(path, "r", (error, fd) => {
@@ -66,3 +68,4 @@ const took = await race(Num.sumAll(wanted), {
 const work = "100,000 Zipf reads of 10,000 files, budget 128"
 compare(work, took.ours, ["@effect/platform scoped open", took.platform], { speedUp: 4 })
 compare(work, took.ours, ["graceful-fs", took.graceful], { speedUp: 0.9 })
+compare(work, took.ours, ["a bare pool that checks identity", took.bare])

@@ -1,7 +1,7 @@
 /** Scans of Parquet files into batches. */
 import { Effect } from "effect"
 import { asyncBufferFromFile, parquetRead } from "hyparquet"
-import { LocalChannels } from "millrace"
+import { Dataset, LocalChannels, type SeekableChannelsProvider } from "millrace"
 import * as fs from "node:fs"
 import { join } from "node:path"
 import { monitorEventLoopDelay } from "node:perf_hooks"
@@ -13,8 +13,13 @@ import { scanIds } from "./support/scan.js"
 const rows = 5_000_000
 const connection = await connect()
 
-const millrace = (root: string, columns?: Array<string>): Promise<number> =>
-  Effect.runPromise(Effect.provide(scanIds(root, columns), LocalChannels.layer()))
+const run = <A, E>(
+  effect: Effect.Effect<A, E, SeekableChannelsProvider.SeekableChannelsProvider>
+): Promise<A> => Effect.runPromise(Effect.provide(effect, LocalChannels.layer()))
+
+const millrace = (...args: Parameters<typeof scanIds>): Promise<number> => run(scanIds(...args))
+
+const { schema } = await run(Effect.scoped(Dataset.open(await trades(1, 1))))
 
 /** Fetches every chunk and a vector for each of its columns, but converts only the ids. */
 const streamFromDuckDb = async (root: string, columns = ["*"]): Promise<number> => {
@@ -67,14 +72,20 @@ for (const files of [20, 2000]) {
     {
       all: () => millrace(root),
       duckAll: () => streamFromDuckDb(root),
-      two: () => millrace(root, two),
+      two: () => millrace(root, { columns: two }),
+      declaredAll: () => millrace(root, { schema }),
+      declaredTwo: () => millrace(root, { schema, columns: two }),
       duckTwo: () => streamFromDuckDb(root, two),
       aggregate: () => aggregateInDuckDb(root)
     },
-    { rehearse: true }
+    { rehearse: true, count: 11 }
   )
-  compare(`${work}, 6 columns`, took.all, ["DuckDB, streamed out", took.duckAll], { time: 0.75 })
-  compare(`${work}, 2 columns`, took.two, ["DuckDB, streamed out", took.duckTwo], { time: 0.75 })
+  const duckAll = ["DuckDB, streamed out", took.duckAll] as const
+  const duckTwo = ["DuckDB, streamed out", took.duckTwo] as const
+  compare(`${work}, 6 columns`, took.all, duckAll, { time: 0.75 })
+  compare(`${work}, 2 columns`, took.two, duckTwo, { time: 0.75 })
+  compare(`${work}, 6 columns, schema declared`, took.declaredAll, duckAll, { time: undefined })
+  compare(`${work}, 2 columns, schema declared`, took.declaredTwo, duckTwo, { time: undefined })
   compare(`${work}, 6 columns`, took.all, ["DuckDB, aggregated in the engine", took.aggregate])
   const { stalls } = await interleave({ stalls: () => longestStall(root) })
   bound(`${work}, longest event-loop stall`, median(stalls), 50, milliseconds)

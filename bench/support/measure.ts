@@ -1,22 +1,26 @@
 import assert from "node:assert/strict"
 
-const rounds = Number(process.env["BENCH_ROUNDS"] ?? 5)
+const rounds = Number(process.env["BENCH_ROUNDS"] ?? 7)
 
 export const quantile = (values: ReadonlyArray<number>, share: number): number =>
   values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))] ?? NaN
 
 export const median = (values: ReadonlyArray<number>): number => quantile(values, 0.5)
 
-/** Takes each contender in turn, round after round, and gives all that each gave. */
+/**
+ * Takes each contender in turn, round after round, and gives all that each gave. The order is shuffled, since a
+ * run pays for some of the garbage of the one before.
+ */
 export const interleave = async <Name extends string, A>(
   contenders: Record<Name, () => Promise<A>>,
   count: number = rounds
 ): Promise<Record<Name, Array<A>>> => {
   const results = mapValues(contenders, (): Array<A> => [])
+  const random = seededRandom()
   for (let round = 0; round < count; round++) {
-    for (const name in contenders) {
-      results[name].push(await contenders[name]())
-    }
+    const order: Array<{ name: Name; rank: number }> = []
+    for (const name in contenders) order.push({ name, rank: random() })
+    for (const { name } of order.sort((a, b) => a.rank - b.rank)) results[name].push(await contenders[name]())
   }
   return results
 }
@@ -29,13 +33,13 @@ export const mapValues = <Name extends string, A, B>(
   Object.fromEntries(Object.entries<A>(record).map(([name, value]) => [name, f(value)])) as Record<Name, B>
 
 /**
- * The median milliseconds of each contender, after one round to warm up. Every run must give `expected`.
+ * The median milliseconds of each contender, after some rounds to warm up. Every run must give `expected`.
  * With `rehearse`, an untimed run before each timed one takes the cost of the previous contender's garbage.
  */
 export const race = async <Name extends string>(
   expected: unknown,
   contenders: Record<Name, () => Promise<unknown>>,
-  { rehearse = false } = {}
+  { rehearse = false, warmUps = 1, count = rounds } = {}
 ): Promise<Record<Name, number>> => {
   const timed = mapValues(contenders, (run) => async () => {
     if (rehearse) await run()
@@ -45,8 +49,8 @@ export const race = async <Name extends string>(
     assert.deepEqual(result, expected)
     return took
   })
-  await interleave(timed, 1)
-  return mapValues(await interleave(timed), median)
+  await interleave(timed, warmUps)
+  return mapValues(await interleave(timed, count), median)
 }
 
 /** The same numbers from 0 to 1 on every run. */

@@ -23,13 +23,13 @@ export const compare = (
   work: string,
   ours: number,
   [peer, theirs]: readonly [name: string, took: number],
-  target?: { readonly speedUp: number } | { readonly time: number }
+  target?: { readonly speedUp: number } | { readonly time: number | undefined }
 ): void => {
   const speedUp = theirs / ours
   const row = { work, millrace: milliseconds(ours), peer: `${peer}: ${milliseconds(theirs)}`, speedUp }
   if (target && "time" in target) {
-    const result = `${times(1 / speedUp)} the time`
-    return report({ ...row, result, target: `at most ${target.time}x`, met: 1 / speedUp <= target.time })
+    const verdict = target.time && { target: `at most ${target.time}x`, met: 1 / speedUp <= target.time }
+    return report({ ...row, result: `${times(1 / speedUp)} the time`, ...verdict })
   }
   const verdict = target && { target: `at least ${target.speedUp}x`, met: speedUp >= target.speedUp }
   report({ ...row, result: `${times(speedUp)} the speed`, ...verdict })
