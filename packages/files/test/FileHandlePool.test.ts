@@ -1,5 +1,5 @@
 import { describe, expect, it } from "@effect/vitest"
-import { Config, ConfigProvider, Effect, Exit, Fiber, Metric, Scope, TestClock } from "effect"
+import { Config, ConfigProvider, Effect, Exit, Fiber, Metric, Scheduler, Scope, TestClock } from "effect"
 import { FileHandlePool, FileMetrics } from "millrace/files"
 import { execFile } from "node:child_process"
 import * as fs from "node:fs"
@@ -262,6 +262,23 @@ describe("one read of a file", () => {
       read.release()
       expect([yield* overtaken, Exit.isInterrupted(yield* interrupting)]).toEqual(["FileChanged", true])
       expect((yield* pool.stats).open).toBe(0)
+    })
+  )
+
+  it.scoped("has closed by the time it ends, wherever it is interrupted", () =>
+    Effect.gen(function* () {
+      const { at, pool } = yield* setUp(1)
+      const read = pool.readRanges(at("a"), yield* statusOf(at("a")), all)
+      for (let step = 0; step < 30; step++) {
+        let steps = 0
+        const interruptAtStep = (fiber) => {
+          if (steps++ === step) fiber.unsafeInterruptAsFork(fiber.id())
+          return false
+        }
+        const scheduler = Scheduler.make((task) => queueMicrotask(task), interruptAtStep)
+        yield* Fiber.await(yield* Effect.fork(Effect.withScheduler(read, scheduler)))
+        expect((yield* pool.stats).open).toBe(0)
+      }
     })
   )
 

@@ -6,14 +6,18 @@ import { settle, test, until } from "./support/time.js"
 const keyOf = (index) => `day ${String(index).padStart(3, "0")}`
 
 /** Locations of one row each, whose segment `change` may alter. */
-const serveSegments = (count, change) =>
-  serve(Object.fromEntries(range(count).map((index) => [keyOf(index), [index]])), () => ({
-    readColumns: (_table, key) => {
-      const index = Number(key.slice(4))
-      const fetch = Effect.succeed(Effect.succeed(xs(index).batches[0]))
-      return Effect.succeed([{ offset: 0, rows: 1, bytes: 4, fetch, ...change(index, fetch) }])
-    }
-  }))
+const serveSegments = (count, change, options) =>
+  serve(
+    Object.fromEntries(range(count).map((index) => [keyOf(index), [index]])),
+    () => ({
+      readColumns: (_table, key) => {
+        const index = Number(key.slice(4))
+        const fetch = Effect.succeed(Effect.succeed(xs(index).batches[0]))
+        return Effect.succeed([{ offset: 0, rows: 1, bytes: 4, fetch, ...change(index, fetch) }])
+      }
+    }),
+    options
+  )
 
 describe("a stream of many small locations", () => {
   for (const [stage, fetch] of [
@@ -68,6 +72,38 @@ describe("a stream of many small locations", () => {
     expect(yield* take(seen, 11)).toEqual([`${keyOf(11)} removed`, ...rest, "caught up"])
     yield* Effect.zipRight(add(keyOf(20), 20), settle)
     expect([yield* seen.take, hung.ended]).toEqual([`${keyOf(20)}: 20`, true])
+  })
+
+  test("gives the rows that it had decoded before a removal fails it", function* () {
+    const gate = yield* Effect.makeLatch()
+    let isDecoding = false
+    const slowly = (decode) => Effect.suspend(() => ((isDecoding = true), gate.whenOpen(decode)))
+    const { service, remove } = yield* serveSegments(40, (index, fetch) =>
+      index === 20 ? { fetch: Effect.map(fetch, slowly) } : {}
+    )
+    const seen = []
+    const note = (batch) => Effect.sync(() => seen.push(...batch.getChild("x")))
+    const table = yield* service.makeTable("t", live)
+    const reading = yield* Effect.fork(Effect.flip(Stream.runForEach(table.batches(), note)))
+    yield* Effect.all([until(() => isDecoding), remove(keyOf(39)), settle, gate.open])
+    expect([(yield* reading).reason, seen]).toEqual(["LocationRemoved", range(20)])
+  })
+
+  test("ends the fibers that a fetch forks", function* (supervisor) {
+    const forking = (_index, fetch) => ({ fetch: Effect.zipRight(Effect.fork(Effect.never), fetch) })
+    const { service } = yield* serveSegments(300, forking, { timeout: Infinity })
+    const counts = Stream.mapEffect((yield* service.makeTable("t")).batches(), () => supervisor.value)
+    expect(Math.max(...(yield* collect(counts)).map((fibers) => fibers.length))).toBeLessThan(150)
+  })
+
+  test("closes after a pull that could not be interrupted", function* () {
+    const { service, add } = yield* serveSegments(0, () => ({}))
+    const table = yield* service.makeTable("t", live)
+    const [pull, close] = yield* closable(Stream.toPull(table.updates()))
+    yield* Effect.all([pull, add(keyOf(0), 0), settle])
+    const [update] = yield* Effect.uninterruptible(pull)
+    expect(update.location).toBe(keyOf(0))
+    yield* close
   })
 
   test("keeps no fiber for reading ahead once it has caught up", function* (supervisor) {

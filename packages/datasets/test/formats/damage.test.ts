@@ -63,6 +63,11 @@ describe("a bad file", () => {
     }
   })
 
+  it.each([10, 5000])("of %i rows is corrupt if only its end is that of an Arrow file", async (rows) => {
+    const bytes = Buffer.from(craftArrow(tableFromArrays({ x: new Int32Array(rows) }).batches, "file"))
+    expect((await refusal(write(bytes.fill(0, 0, 6), ".arrow"))).reason).toBe("CorruptFile")
+  })
+
   it("that traps the WebAssembly decoder does not harm the next", async () => {
     // A decimal of 40 bytes, where its precision allows 16.
     const body = Buffer.concat([int32s(40), Buffer.alloc(40, 1)])

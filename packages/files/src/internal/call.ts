@@ -77,11 +77,12 @@ export const runHoldingCall = <A>(
   work: (call: Call) => Answer<A>,
   duration: Metric.Metric.Histogram<number>
 ): Effect.Effect<A, ChannelError> =>
-  Effect.async((resume) => {
+  Effect.uninterruptibleMask((restore) => {
     const call = new Call()
-    const ended = Promise.resolve(start(operation, uri, work, duration, call)).then(resume)
-    return Effect.promise(() => {
+    const outcome = Promise.resolve(start(operation, uri, work, duration, call))
+    const wait = Effect.async<A, ChannelError>((resume) => void outcome.then(resume))
+    return Effect.catchAllCause(restore(wait), (cause) => {
       call.cancel(interrupted)
-      return ended
+      return Effect.zipRight(Effect.exit(wait), Effect.failCause(cause))
     })
   })

@@ -1,4 +1,5 @@
 /** Reading parts of a file, and not reading them twice. */
+import type { SeekableChannelsProvider } from "@millrace/channels"
 import type { TableDataException } from "@millrace/tables"
 import * as Effect from "effect/Effect"
 import { at } from "../bytes.js"
@@ -25,10 +26,14 @@ export const readHead = (source: Source): Effect.Effect<Window, TableDataExcepti
   readWindow(source, 0, Math.min(source.size, probeBytes))
 
 /** A footer is seldom more than an eighth of its file. */
-export const readTail = (source: Source): Effect.Effect<Window, TableDataException> => {
-  const { size } = source
+export const tailOf = ({ size }: Source): SeekableChannelsProvider.ByteRange => {
   const length = Math.min(size, probeBytes, Math.max(Math.ceil(size / 8), shortestTail))
-  return readWindow(source, size - length, length)
+  return { offset: size - length, length }
+}
+
+export const readTail = (source: Source): Effect.Effect<Window, TableDataException> => {
+  const { offset, length } = tailOf(source)
+  return readWindow(source, offset, length)
 }
 
 /** The given range of the file, if the window holds all of it. */

@@ -81,7 +81,7 @@ export const makeCrew = (scope: Scope.Scope): Effect.Effect<Crew> =>
       if (isSummoned || queue.length === 0) return undefined
       isSummoned = true
       const wake = parked.pop()
-      return wake ? void wake(true) : Effect.forkIn(work, scope)
+      return wake ? void wake(true) : Effect.forkIn(Effect.interruptible(work), scope)
     }
 
     const work: Effect.Effect<void> = Effect.withFiberRuntime((worker) => {
@@ -94,6 +94,8 @@ export const makeCrew = (scope: Scope.Scope): Effect.Effect<Crew> =>
             const fork = summon()
             if (fork) yield* fork
             if (!(yield* task.run(worker))) return
+            // Fibers that a job forked end with their parent.
+            if ((yield* worker.children).length > 0) return
           }
         } while (yield* park)
       })

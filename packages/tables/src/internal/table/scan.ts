@@ -162,6 +162,9 @@ export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException,
       return { _tag: "Rows", location, offset, batch, unread: progress.delivered < (progress.size ?? 0) }
     }
 
+    /** A removal may fail the chunk that it is in, so it starts one of its own. */
+    const heldBack: Array<Event> = []
+
     /** Decodes a block, and small ones that are ready behind it, since each pull has a fixed cost. */
     const deliver = Effect.fnUntraced(function* (first: Fetched) {
       const events: Array<Event> = []
@@ -182,10 +185,13 @@ export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException,
         }
         // A restart of this location may have been recorded while it was planned.
         const removals = backlog.takeRemovals()
-        for (const removal of removals) events.push(removal)
-        for (const batch of exit.value) events.push(toRows(progress, batch))
-        if (exit.value.length === 0) progress.delivered += block.rows
-        if (removals.length > 0) break
+        const rows = exit.value.map((batch) => toRows(progress, batch))
+        if (rows.length === 0) progress.delivered += block.rows
+        if (removals.length > 0) {
+          for (const event of [...removals, ...rows]) heldBack.push(event)
+          break
+        }
+        for (const event of rows) events.push(event)
       }
       yield* pace(work)
       return events
@@ -194,6 +200,7 @@ export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException,
     let isCaughtUp = false
     const pull = Effect.gen(function* () {
       while (true) {
+        if (heldBack.length > 0) return heldBack.splice(0)
         if (backlog.hasRemovals) return backlog.takeRemovals()
         if (backlog.failure) return yield* Effect.failCause(backlog.failure)
         if (isCaughtUp && !live) return []
@@ -205,7 +212,7 @@ export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException,
         }
         const events = next ? yield* deliver(next) : []
         if (events.length > 0) return events
-        if (!readAhead.isIdle()) continue
+        if (heldBack.length > 0 || !readAhead.isIdle()) continue
         crew.dismiss()
         yield* backlog.awaitWork
       }
