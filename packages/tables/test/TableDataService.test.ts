@@ -219,6 +219,24 @@ describe("refreshing tables", () => {
   })
 })
 
+describe("a stream that cannot be interrupted, as in a finalizer", () => {
+  for (const [name, options, from, expected] of [
+    ["static", {}, undefined, "Added"],
+    ["live", live, undefined, "Added"],
+    ["live from now", live, "now", "CaughtUp"]
+  ]) {
+    test(`still ends: ${name}`, function* () {
+      const { service } = yield* serve({ a: [1], b: [2] })
+      const both = yield* TableDataService.composite([service, (yield* serve({ c: [3] })).service])
+      for (const source of [service, both]) {
+        const updates = (yield* source.makeTable("t", options)).updates({ from })
+        const first = yield* Effect.uninterruptible(Stream.runHead(updates))
+        expect(Option.getOrThrow(first)._tag).toBe(expected)
+      }
+    })
+  }
+})
+
 describe("polling", () => {
   test("makes a backend without subscriptions live, for as long as a stream runs", function* () {
     const { service, spy, add, append } = yield* serve({ a: [1] }, polled, { pollInterval: "10 seconds" })

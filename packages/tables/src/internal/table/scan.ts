@@ -142,12 +142,18 @@ export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException,
         Effect.zipRight(Scope.close(scope, Exit.void)),
         Effect.uninterruptible
       )
-    yield* Effect.forkScoped(Effect.catchAllCause(Deferred.await(setup.closed), failBacklog))
+    // A fork is as interruptible as its parent, and a stream may be run in a finalizer.
+    yield* Deferred.await(setup.closed).pipe(
+      Effect.catchAllCause(failBacklog),
+      Effect.interruptible,
+      Effect.forkScoped
+    )
     if (live) {
       const unfollow = (progress: Progress): Effect.Effect<void> => progress.unfollow ?? Effect.void
       yield* locations.updates.pipe(
         Stream.runForEach((update) => Effect.forEach(backlog.apply(update), unfollow, { discard: true })),
         Effect.catchAllCause(failBacklog),
+        Effect.interruptible,
         Effect.forkScoped
       )
     }

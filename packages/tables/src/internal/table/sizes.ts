@@ -51,6 +51,7 @@ export const followSize = (
         if (!wasFirst && !progress.halted && !causeIsGoing(cause)) backlog.fail(cause)
       })
     const fiber = yield* follow.pipe(
+      Effect.interruptible,
       Effect.onError(report),
       Effect.scoped,
       Effect.ignore,
