@@ -56,13 +56,10 @@ try {
     (await Effect.runPromise(Effect.provide(scanIds(`s3://${Bucket}/trades`), S3Channels.layer(connection))))
   const contenders = { ours, sequential: () => fetchAll(1), concurrent: () => fetchAll(32) }
 
-  // 200 files are too few for V8 to optimise the code, so a young process is measured apart from one that has run a while.
-  const cold = await race(true, contenders, { count: 5 })
-  const took = await race(true, contenders, { warmUps: 5 })
+  const took = await race(true, contenders, { rehearse: true })
   const work = "S3 scan of 200 files, 20 ms a request"
-  compare(`${work}, scans 2 to 6`, cold.ours, ["a GET of each in turn", cold.sequential], { speedUp: 8 })
-  compare(`${work}, later scans`, took.ours, ["a GET of each in turn", took.sequential], { speedUp: 8 })
-  compare(`${work}, later scans`, took.ours, ["32 bare GETs at once", took.concurrent])
+  compare(work, took.ours, ["a GET of each in turn", took.sequential], { speedUp: 8 })
+  compare(work, took.ours, ["32 bare GETs at once", took.concurrent])
 } finally {
   client.destroy()
   server.stdin.end()

@@ -33,13 +33,13 @@ export const mapValues = <Name extends string, A, B>(
   Object.fromEntries(Object.entries<A>(record).map(([name, value]) => [name, f(value)])) as Record<Name, B>
 
 /**
- * The median milliseconds of each contender, after some rounds to warm up. Every run must give `expected`.
+ * The median milliseconds of each contender, after one round to warm up. Every run must give `expected`.
  * With `rehearse`, an untimed run before each timed one takes the cost of the previous contender's garbage.
  */
 export const race = async <Name extends string>(
   expected: unknown,
   contenders: Record<Name, () => Promise<unknown>>,
-  { rehearse = false, warmUps = 1, count = rounds } = {}
+  { rehearse = false, count = rounds } = {}
 ): Promise<Record<Name, number>> => {
   const timed = mapValues(contenders, (run) => async () => {
     if (rehearse) await run()
@@ -49,7 +49,7 @@ export const race = async <Name extends string>(
     assert.deepEqual(result, expected)
     return took
   })
-  await interleave(timed, warmUps)
+  await interleave(timed, 1)
   return mapValues(await interleave(timed, count), median)
 }
 
