@@ -45,6 +45,8 @@ export interface ReadAhead {
   /** The next block, if it has been fetched already and `accepts` it. */
   readonly poll: (accepts: (block: Block) => boolean) => Fetched | undefined
   readonly isIdle: () => boolean
+  /** Lets go of its fibers, before a wait that may be long. */
+  readonly rest: () => void
 }
 
 /**
@@ -140,5 +142,5 @@ export const makeReadAhead = (setup: {
     return Effect.zipRight(crew.start, takeHead)
   })
 
-  return { next, poll, isIdle }
+  return { next, poll, isIdle, rest: crew.dismiss }
 }

@@ -1,5 +1,4 @@
-import { type RecordBatch, Schema } from "apache-arrow"
-import * as Chunk from "effect/Chunk"
+import { Schema } from "apache-arrow"
 import type * as Cause from "effect/Cause"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
@@ -13,28 +12,16 @@ import type { TableDataException } from "../../TableDataException.js"
 import type { Block, TableLocation } from "../../TableLocation.js"
 import type { LocationUpdate } from "../../TableLocationProvider.js"
 import { requireSize } from "../location.js"
-import { makePacer } from "../pacing.js"
 import * as Positions from "../positions.js"
 import { sizeConcurrency } from "../provider.js"
-import { streamOfPulls } from "../pulling.js"
-import { Backlog, type CaughtUp, type Progress, type Removal } from "./backlog.js"
+import { Backlog, type Progress } from "./backlog.js"
 import { makeCrew } from "./crew.js"
+import { deliverEvents, type Event } from "./delivery.js"
 import type { Projection } from "./projection.js"
-import { type Fetched, makeReadAhead } from "./readAhead.js"
-import { causeIsGoing, followSize, isGoing } from "./sizes.js"
+import { makeReadAhead } from "./readAhead.js"
+import { followSize, isGoing } from "./sizes.js"
 
 export type Locations = Subscription<TableLocation<unknown>, LocationUpdate<unknown>>
-
-export interface Rows {
-  readonly _tag: "Rows"
-  readonly location: TableLocation<unknown>
-  readonly offset: number
-  readonly batch: RecordBatch
-  /** Whether the location is known to have rows after these. */
-  readonly unread: boolean
-}
-
-export type Event = Rows | Removal | CaughtUp
 
 export interface Scan {
   /** The positions before the first event. */
@@ -54,10 +41,6 @@ interface Setup {
 }
 
 const noColumns = new Schema([])
-/** What a block costs apart from its rows, for pacing. */
-const rowsWorthOfBlock = 3000
-const workPerTurn = 80_000
-const bytesPerPull = 2 * 2 ** 20
 const rowsPerEmptyBlock = 65_536
 
 /** Blocks for a stream of partition columns alone, which reads nothing but sizes. */
@@ -77,7 +60,6 @@ export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException,
     const { locations, live, projection, from } = setup
     const scope = yield* Scope.fork(yield* Effect.scope, ExecutionStrategy.sequential)
     const backlog = new Backlog(locations.snapshot, from === "now" ? Positions.empty : from)
-    const pace = makePacer(workPerTurn)
 
     const sizeOf = (progress: Progress): Effect.Effect<number, TableDataException> => {
       if (progress.unfollow) return Effect.succeed(progress.size ?? 0)
@@ -161,73 +143,6 @@ export const startScan = (setup: Setup): Effect.Effect<Scan, TableDataException,
     const crew = yield* makeCrew(scope)
     const readAhead = makeReadAhead({ backlog, plan, maxBytes: setup.readAheadBytes, crew })
 
-    const toRows = (progress: Progress, stored: RecordBatch): Rows => {
-      const { location, delivered: offset } = progress
-      const batch = projection.assemble(location.partitions, stored.numRows, stored.data.children)
-      progress.delivered += batch.numRows
-      return { _tag: "Rows", location, offset, batch, unread: progress.delivered < (progress.size ?? 0) }
-    }
-
-    /** A removal may fail the chunk that it is in, so it starts one of its own. */
-    const heldBack: Array<Event> = []
-
-    /** Decodes a block, and small ones that are ready behind it, since each pull has a fixed cost. */
-    const deliver = Effect.fnUntraced(function* (first: Fetched) {
-      const events: Array<Event> = []
-      let [work, bytes] = [0, 0]
-      const fits = (block: Block): boolean =>
-        work + block.rows <= workPerTurn && bytes + block.bytes <= bytesPerPull && !backlog.failure
-      for (let next: Fetched | undefined = first; next; next = readAhead.poll(fits)) {
-        const { progress, block, decode } = next
-        const exit = yield* Effect.exit(decode)
-        work += block.rows + rowsWorthOfBlock
-        bytes += block.bytes
-        if (Exit.isFailure(exit) && live && causeIsGoing(exit.cause)) progress.halted = true
-        if (progress.halted) continue
-        if (Exit.isFailure(exit)) {
-          // It ends the stream after the rows before it.
-          backlog.fail(exit.cause)
-          break
-        }
-        // A restart of this location may have been recorded while it was planned.
-        const removals = backlog.takeRemovals()
-        const rows = exit.value.map((batch) => toRows(progress, batch))
-        if (rows.length === 0) progress.delivered += block.rows
-        if (removals.length > 0) {
-          for (const event of [...removals, ...rows]) heldBack.push(event)
-          break
-        }
-        for (const event of rows) events.push(event)
-      }
-      yield* pace(work)
-      return events
-    })
-
-    let isCaughtUp = false
-    const pull = Effect.gen(function* () {
-      while (true) {
-        if (heldBack.length > 0) return heldBack.splice(0)
-        if (backlog.hasRemovals) return backlog.takeRemovals()
-        if (backlog.failure) return yield* Effect.failCause(backlog.failure)
-        if (isCaughtUp && !live) return []
-        const next = yield* readAhead.next
-        if (backlog.failure) continue
-        if (next?._tag === "CaughtUp") {
-          isCaughtUp = true
-          return [...backlog.takeRemovals(), next]
-        }
-        const events = next ? yield* deliver(next) : []
-        if (events.length > 0) return events
-        if (heldBack.length > 0 || !readAhead.isIdle()) continue
-        crew.dismiss()
-        yield* backlog.awaitWork
-      }
-    })
-
-    const events = streamOfPulls(
-      Effect.map(pull, (events: ReadonlyArray<Event>) =>
-        events.length > 0 ? Chunk.unsafeFromArray(events) : undefined
-      )
-    )
+    const events = deliverEvents({ backlog, readAhead, projection, live })
     return { start, events, ambiguousId: () => backlog.ambiguousId }
   })

@@ -10,7 +10,8 @@ import { keyText } from "../keys.js"
 import { invalidArgument } from "../options.js"
 import * as Positions from "../positions.js"
 import type { Removal } from "./backlog.js"
-import type { Event, Rows, Scan } from "./scan.js"
+import type { Event, Rows } from "./delivery.js"
+import type { Scan } from "./scan.js"
 
 /** What a cursor belongs to. */
 export type Origin = Pick<Cursor, "table" | "selection">
