@@ -16,7 +16,7 @@ export interface Follower {
 
 const defaultInterval = Duration.seconds(5)
 /** While hints work, polls take about one part in this many of the time. */
-const pollDutyCycle = 100
+const pollDutyCycle = 200
 /** A root that is not there cannot be watched, and looking for it is one call. */
 const missingRootInterval = Duration.millis(250)
 /** After a longer look than this, hints rest as long again, so that a busy directory cannot take a whole core. */

@@ -80,13 +80,15 @@ export const copyColumns = (
   fields: ReadonlyArray<Field<DataType>>
 ): Array<Data> => {
   const columns = locateChildren(new DataView(memory), address, fields)
-  const target = new Uint8Array(sizeOf(columns))
+  // Not zeroed first, since every byte is written below.
+  const target = Buffer.allocUnsafeSlow(sizeOf(columns))
   let end = 0
 
   const copy = <A>(Class: ArrayClass<A>, bytes: Uint8Array): A => {
     const start = end
     target.set(bytes, start)
     end += padded(bytes.length)
+    for (let index = start + bytes.length; index < end; index++) target[index] = 0
     return new Class(target.buffer, start, bytes.length / Class.BYTES_PER_ELEMENT)
   }
   const copyArray = ({ type, length, nullCount, buffers, children }: Exported): Data => {
