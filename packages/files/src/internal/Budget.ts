@@ -3,14 +3,14 @@ import * as MutableList from "effect/MutableList"
 import { setImmediate } from "node:timers"
 import * as FileMetrics from "../FileMetrics.js"
 import type { Answer } from "../Syscalls.js"
-import { Signal } from "./answer.js"
+import { andThen, Signal } from "./answer.js"
 import { type Call, noTags } from "./call.js"
 import { Fault } from "./errors.js"
 
 /** Something that keeps a slot between calls. */
 export interface Holder {
   /** Closes the descriptor and leaves the slot to the budget. Never rejects. */
-  evict(): Promise<void>
+  evict(): Answer<void>
   /** Closes for good and releases the slot. */
   close(): Answer<void>
 }
@@ -68,6 +68,8 @@ export class Budget {
   acquire(call: Call): Answer<void> {
     this.throwIfClosed()
     call.throwIfCancelled()
+    // A reader's close mostly answers at once, and then nobody has to queue.
+    if (this.used === this.capacity && this.waiting + this.evicting === 0) this.evictOldest()
     if (this.used < this.capacity) return this.addUsed(1)
     return new Promise((grant, refuse) => {
       const waiter: Waiter = { grant, refuse, gone: false }
@@ -111,17 +113,17 @@ export class Budget {
   /** Closes the older half of the idle descriptors, and says whether there were any. */
   async shed(): Promise<boolean> {
     const older = [...this.idle].slice(0, Math.ceil(this.idle.size / 2))
-    await Promise.all(older.map((holder) => this.evict(holder)))
+    await Promise.all(older.map(async (holder) => this.evict(holder)))
     return older.length > 0
   }
 
   /** Takes the slot of a holder that has no call in flight. */
-  evict(holder: Holder): Promise<void> {
+  evict(holder: Holder): Answer<void> {
     this.idle.delete(holder)
     this.evicting++
     this.evictions++
     FileMetrics.evictions.unsafeUpdate(1, noTags)
-    return holder.evict().then(() => {
+    return andThen(holder.evict(), () => {
       this.evicting--
       this.release()
       this.reclaimSoon()
@@ -141,6 +143,11 @@ export class Budget {
     await Promise.allSettled([...this.holders].map(async (holder) => holder.close()))
     if (this.used > 0) await this.emptied.fired
     allBudgets.count--
+  }
+
+  private evictOldest(): void {
+    const [oldest] = this.idle
+    if (oldest) void this.evict(oldest)
   }
 
   private reclaim(): void {

@@ -1,3 +1,4 @@
+import { constVoid, identity } from "effect/Function"
 import { constants } from "node:fs"
 import type { Answer, FileStatus, Service } from "../Syscalls.js"
 import { andThen, Signal } from "./answer.js"
@@ -35,7 +36,7 @@ export class Descriptor implements Holder {
   private turns = 0
   private holdsPin = false
   private opening: { readonly call: Call; readonly done: Promise<void> } | undefined
-  private evicted: Promise<void> | undefined
+  private evicted: Answer<void> = undefined
   private drained: Signal | undefined
   private closed: Promise<void> | undefined
   /** Fails all later calls: the file was replaced, or closing it for an eviction may have lost writes. */
@@ -94,7 +95,7 @@ export class Descriptor implements Holder {
     return value
   }
 
-  evict(): Promise<void> {
+  evict(): Answer<void> {
     return (this.evicted = this.closeDescriptor())
   }
 
@@ -137,13 +138,14 @@ export class Descriptor implements Holder {
 
   private async open(call: Call): Promise<void> {
     const { borrowed, budget, flags, path, sync, syscalls } = this.settings
-    if (this.evicted) await this.evicted
+    if (this.evicted instanceof Promise) await this.evicted
     if (this.broken) throw this.broken
     const open = () => borrowed ?? syscalls.open(path, this.first ? flags & ~firstOpenOnly : flags, sync)
     const fd = await (budget ? openInSlot(budget, call, open) : open())
     try {
       // Opening has just loaded the attributes, so this does not wait for storage.
-      this.accept(await syscalls.fstat(fd, true))
+      const status = syscalls.fstat(fd, true)
+      this.accept(status instanceof Promise ? await status : status)
       budget?.throwIfClosed()
     } catch (error) {
       await this.closeQuietly(fd)
@@ -198,23 +200,25 @@ export class Descriptor implements Holder {
     if (this.lostWrites) throw this.lostWrites
   }
 
-  private async closeDescriptor(): Promise<void> {
+  private closeDescriptor(): Answer<void> {
     const { budget, flags } = this.settings
     const fd = this.fd
     this.fd = undefined
     budget?.holders.delete(this)
-    const error = fd === undefined ? undefined : await this.closeQuietly(fd)
-    // Network file systems report a failed write as late as this.
-    if (error && flags & constants.O_RDWR) this.broken = this.lostWrites = error
+    if (fd === undefined) return
+    return andThen(this.closeQuietly(fd), (error) => {
+      // Network file systems report a failed write as late as this.
+      if (error && flags & constants.O_RDWR) this.broken = this.lostWrites = error
+    })
   }
 
   /** Gives the error, if any. The descriptor is gone either way, so closing is never tried twice. */
-  private async closeQuietly(fd: number): Promise<unknown> {
+  private closeQuietly(fd: number): Answer<unknown> {
     const { borrowed, flags, syscalls } = this.settings
     try {
       // A reader has nothing to flush, so its close may block.
-      if (borrowed === undefined) await syscalls.close(fd, !(flags & constants.O_RDWR))
-      return undefined
+      const closing = borrowed === undefined ? syscalls.close(fd, !(flags & constants.O_RDWR)) : undefined
+      return closing instanceof Promise ? closing.then(constVoid, identity) : undefined
     } catch (error) {
       return error
     }

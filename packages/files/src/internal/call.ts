@@ -1,3 +1,4 @@
+import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Metric from "effect/Metric"
@@ -52,6 +53,9 @@ const start = <A>(
   }
 }
 
+const awaitOutcome = <A>(outcome: Promise<Outcome<A>>): Effect.Effect<A, ChannelError> =>
+  Effect.async((resume) => void outcome.then(resume))
+
 /**
  * The bridge from descriptor work to Effect. An interrupted fiber goes on at once, while the work runs to
  * its next safe point and keeps its descriptor until then.
@@ -62,12 +66,14 @@ export const runCall = <A>(
   work: (call: Call) => Answer<A>,
   duration?: Metric.Metric.Histogram<number>
 ): Effect.Effect<A, ChannelError> =>
-  Effect.async((resume) => {
+  Effect.uninterruptibleMask((restore) => {
     const call = new Call()
     const outcome = start(operation, uri, work, duration, call)
-    if (!(outcome instanceof Promise)) return resume(outcome)
-    void outcome.then(resume)
-    return Effect.sync(() => call.cancel(interrupted))
+    if (!(outcome instanceof Promise)) return outcome
+    return Effect.catchAllCause(restore(awaitOutcome(outcome)), (cause) => {
+      if (Cause.isInterrupted(cause)) call.cancel(interrupted)
+      return Effect.failCause(cause)
+    })
   })
 
 /** As `runCall`, for work that holds a descriptor of its own: an interrupted fiber waits until that is closed. */
@@ -80,7 +86,7 @@ export const runHoldingCall = <A>(
   Effect.uninterruptibleMask((restore) => {
     const call = new Call()
     const outcome = Promise.resolve(start(operation, uri, work, duration, call))
-    const wait = Effect.async<A, ChannelError>((resume) => void outcome.then(resume))
+    const wait = awaitOutcome(outcome)
     return Effect.catchAllCause(restore(wait), (cause) => {
       call.cancel(interrupted)
       return Effect.zipRight(Effect.exit(wait), Effect.failCause(cause))

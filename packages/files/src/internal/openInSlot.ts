@@ -24,7 +24,8 @@ const pause = (clock: Clock.Clock, millis: number, call: Call): Promise<void> =>
 export const openInSlot = async <A>(budget: Budget, call: Call, open: () => Answer<A>): Promise<A> => {
   const { clock, retryTimeoutMillis } = budget
   const askedAt = clock.unsafeCurrentTimeMillis()
-  await budget.acquire(call)
+  const slot = budget.acquire(call)
+  if (slot instanceof Promise) await slot
   try {
     for (let millis = firstPauseMillis; ; millis = Math.min(millis * 2, longestPauseMillis)) {
       call.throwIfCancelled()
