@@ -1,9 +1,9 @@
-import { constVoid, identity } from "effect/Function"
 import { constants } from "node:fs"
 import type { Answer, FileStatus, Service } from "../Syscalls.js"
 import { andThen, Signal } from "./answer.js"
 import type { Budget, Holder } from "./Budget.js"
 import type { Call } from "./call.js"
+import { closeQuietly } from "./closeQuietly.js"
 import { Fault } from "./errors.js"
 import { openInSlot } from "./openInSlot.js"
 
@@ -148,7 +148,7 @@ export class Descriptor implements Holder {
       this.accept(status instanceof Promise ? await status : status)
       budget?.throwIfClosed()
     } catch (error) {
-      await this.closeQuietly(fd)
+      await this.closeIfOwn(fd)
       budget?.release()
       throw error
     }
@@ -206,21 +206,15 @@ export class Descriptor implements Holder {
     this.fd = undefined
     budget?.holders.delete(this)
     if (fd === undefined) return
-    return andThen(this.closeQuietly(fd), (error) => {
+    return andThen(this.closeIfOwn(fd), (error) => {
       // Network file systems report a failed write as late as this.
       if (error && flags & constants.O_RDWR) this.broken = this.lostWrites = error
     })
   }
 
-  /** Gives the error, if any. The descriptor is gone either way, so closing is never tried twice. */
-  private closeQuietly(fd: number): Answer<unknown> {
+  private closeIfOwn(fd: number): Answer<unknown> {
     const { borrowed, flags, syscalls } = this.settings
-    try {
-      // A reader has nothing to flush, so its close may block.
-      const closing = borrowed === undefined ? syscalls.close(fd, !(flags & constants.O_RDWR)) : undefined
-      return closing instanceof Promise ? closing.then(constVoid, identity) : undefined
-    } catch (error) {
-      return error
-    }
+    // A reader has nothing to flush, so its close may block.
+    return borrowed === undefined ? closeQuietly(syscalls, fd, !(flags & constants.O_RDWR)) : undefined
   }
 }

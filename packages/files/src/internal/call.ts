@@ -27,7 +27,7 @@ const interrupted = new Fault("Closed", "the call was interrupted")
 
 export const noTags: ReadonlyArray<never> = []
 
-type Outcome<A> = Exit.Exit<A, ChannelError>
+export type Outcome<A> = Exit.Exit<A, ChannelError>
 
 /** Starts the work, and times it. A promise from here never rejects. */
 const start = <A>(
@@ -53,42 +53,37 @@ const start = <A>(
   }
 }
 
-const awaitOutcome = <A>(outcome: Promise<Outcome<A>>): Effect.Effect<A, ChannelError> =>
+export const awaitOutcome = <A>(outcome: Promise<Outcome<A>>): Effect.Effect<A, ChannelError> =>
   Effect.async((resume) => void outcome.then(resume))
+
+type Runner = <A>(
+  operation: string,
+  uri: string,
+  work: (call: Call) => Answer<A>,
+  duration?: Metric.Metric.Histogram<number>
+) => Effect.Effect<A, ChannelError>
+
+const makeRunner =
+  (whenInterrupted: "goOn" | "wait"): Runner =>
+  (operation, uri, work, duration) =>
+    Effect.uninterruptibleMask((restore) => {
+      const call = new Call()
+      const outcome = start(operation, uri, work, duration, call)
+      if (!(outcome instanceof Promise)) return outcome
+      const wait = awaitOutcome(outcome)
+      return Effect.catchAllCause(restore(wait), (cause) => {
+        const fail = Effect.failCause(cause)
+        if (!Cause.isInterrupted(cause)) return fail
+        call.cancel(interrupted)
+        return whenInterrupted === "wait" ? Effect.zipRight(Effect.exit(wait), fail) : fail
+      })
+    })
 
 /**
  * The bridge from descriptor work to Effect. An interrupted fiber goes on at once, while the work runs to
  * its next safe point and keeps its descriptor until then.
  */
-export const runCall = <A>(
-  operation: string,
-  uri: string,
-  work: (call: Call) => Answer<A>,
-  duration?: Metric.Metric.Histogram<number>
-): Effect.Effect<A, ChannelError> =>
-  Effect.uninterruptibleMask((restore) => {
-    const call = new Call()
-    const outcome = start(operation, uri, work, duration, call)
-    if (!(outcome instanceof Promise)) return outcome
-    return Effect.catchAllCause(restore(awaitOutcome(outcome)), (cause) => {
-      if (Cause.isInterrupted(cause)) call.cancel(interrupted)
-      return Effect.failCause(cause)
-    })
-  })
+export const runCall: Runner = makeRunner("goOn")
 
 /** As `runCall`, for work that holds a descriptor of its own: an interrupted fiber waits until that is closed. */
-export const runHoldingCall = <A>(
-  operation: string,
-  uri: string,
-  work: (call: Call) => Answer<A>,
-  duration: Metric.Metric.Histogram<number>
-): Effect.Effect<A, ChannelError> =>
-  Effect.uninterruptibleMask((restore) => {
-    const call = new Call()
-    const outcome = Promise.resolve(start(operation, uri, work, duration, call))
-    const wait = awaitOutcome(outcome)
-    return Effect.catchAllCause(restore(wait), (cause) => {
-      call.cancel(interrupted)
-      return Effect.zipRight(Effect.exit(wait), Effect.failCause(cause))
-    })
-  })
+export const runHoldingCall: Runner = makeRunner("wait")

@@ -1,15 +1,13 @@
-import * as Effect from "effect/Effect"
+import type * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { performance } from "node:perf_hooks"
 import type { ChannelError } from "../ChannelError.js"
 import * as FileMetrics from "../FileMetrics.js"
 import type { Answer } from "../Syscalls.js"
-import { Call, noTags } from "./call.js"
+import { awaitOutcome, Call, noTags, type Outcome } from "./call.js"
 import type { Descriptor } from "./Descriptor.js"
 import { toChannelError } from "./errors.js"
 import { readFully } from "./transfer.js"
-
-type Outcome = Exit.Exit<number, ChannelError>
 
 /** Nobody cancels it. */
 const call = new Call()
@@ -27,12 +25,12 @@ export const directRead = (
   if (fd === undefined) return undefined
   const { path, sync, syscalls } = descriptor.settings
   const startedAt = performance.now()
-  const finish = (outcome: Outcome): Outcome => {
+  const finish = (outcome: Outcome<number>): Outcome<number> => {
     FileMetrics.duration.read.unsafeUpdate(performance.now() - startedAt, noTags)
     return descriptor.leaveWith(outcome)
   }
-  const succeed = (count: number): Outcome => finish(Exit.succeed(count === 0 ? -1 : count))
-  const fail = (error: unknown): Outcome => finish(Exit.fail(toChannelError("read", path, error)))
+  const succeed = (count: number): Outcome<number> => finish(Exit.succeed(count === 0 ? -1 : count))
+  const fail = (error: unknown): Outcome<number> => finish(Exit.fail(toChannelError("read", path, error)))
 
   let answer: Answer<number>
   try {
@@ -40,7 +38,5 @@ export const directRead = (
   } catch (error) {
     return fail(error)
   }
-  if (typeof answer === "number") return succeed(answer)
-  const outcome = answer.then(succeed, fail)
-  return Effect.async((resume) => void outcome.then(resume))
+  return typeof answer === "number" ? succeed(answer) : awaitOutcome(answer.then(succeed, fail))
 }

@@ -2,6 +2,7 @@ import type { ByteRange } from "../FileHandle.js"
 import type { FileStatus, Service } from "../Syscalls.js"
 import type { Budget } from "./Budget.js"
 import type { Call } from "./call.js"
+import { closeQuietly } from "./closeQuietly.js"
 import { checkOffset, checkRanges, Fault } from "./errors.js"
 import { flagsByMode, toAbsolutePath } from "./open.js"
 import { openInSlot } from "./openInSlot.js"
@@ -35,11 +36,7 @@ export const readVersion = async (
     if ((await syscalls.fstat(fd, true)).version === version) return await reading
     throw new Fault("FileChanged", "the file has changed since it was listed")
   } finally {
-    try {
-      await syscalls.close(fd, true)
-    } catch {
-      // The descriptor is gone either way, and a reader has nothing to lose.
-    }
+    await closeQuietly(syscalls, fd, true)
     budget.release()
   }
 }
