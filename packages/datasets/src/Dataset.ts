@@ -45,7 +45,7 @@ export interface TextOptions extends ReadingOptions {
    * given each name without `.gz`, and gives that name back for a file that is not rotated.
    */
   readonly rotatedFrom?: ((name: string) => string) | undefined
-  /** Whether files appear complete, as by a rename, so that a live table need not wait for their last line end. */
+  /** Whether files appear complete, as by a rename, so that a table need not wait for their last line end. */
   readonly wholeFiles?: boolean | undefined
 }
 

@@ -37,7 +37,11 @@ const collationFor = (schemas: ReadonlyArray<AST.AST>): Collation | undefined =>
 
 /** Throws a `FormatError` unless the schema or `types` gives each column one type. */
 export const declaredSchema = (ast: AST.AST, types: ReadonlyMap<string, DataType>): ArrowSchema => {
-  const fields = fieldsOfRows(ast, types, "declare an Arrow schema instead")
+  const fields = fieldsOfRows(
+    ast,
+    types,
+    "declare an Arrow schema instead, or for free-form JSON in a text file, Schema.parseJson() or Schema.String"
+  )
   const schemas = columnSchemas(ast)
   return new ArrowSchema(
     fields.map((field) => {

@@ -241,3 +241,111 @@ test("options are checked", function* () {
       reason: "InvalidArgument"
     })
 })
+
+describe("commas between digits", () => {
+  const column = (cells, other = "a") => `x,y\n${cells.map((cell) => `"${cell}",${other}\n`).join("")}`
+  const xsOf = (content, options) =>
+    Effect.map(rowsOf({ "a.csv": content }, options), (rows) => rows.map(({ x }) => x))
+
+  for (const [cells, other] of [
+    [["101,102"], "1.5"],
+    [["101,102", "103,104,105", "7"]],
+    [["1001,1002"]],
+    [["1,2", "3,4", "5"]],
+    [["9,10", "2,3"]],
+    [["7,12", "3,45"], "1.5"]
+  ]) {
+    test(`stay text where they may part a list: ${cells.join(" ")}`, function* () {
+      expect(yield* xsOf(column(cells, other))).toEqual(cells)
+    })
+  }
+
+  test("stay text among semicolons only if the items are long", function* () {
+    expect(yield* rowsOf({ "a.csv": "x;y\n101,102;1,5\n" })).toEqual([{ x: "101,102", y: 1.5 }])
+  })
+
+  test("belong to numbers if the column, the file, the option or the schema shows it", function* () {
+    expect(yield* xsOf(column(["101,102", "1,234,567"]))).toEqual([101102n, 1234567n])
+    expect(yield* xsOf(column(["250,000"], "1.5"))).toEqual([250000n])
+    expect(yield* xsOf(column(["12,5", "3,5"]))).toEqual([12.5, 3.5])
+    expect(yield* xsOf(column(["1,2"], '"0,5"'))).toEqual([1.2])
+    expect(yield* xsOf(column(["101,102"]), { text: { decimal: "." } })).toEqual([101102n])
+    expect(yield* xsOf(column(["101,102"], "1.5"), { format: "csv", schema: X })).toEqual([101102])
+    const many = [...Array(256).fill("1,234"), "101,102"]
+    expect((yield* xsOf(column(many, "1.5"))).at(-1), "in a last run of one row").toBe(101102n)
+  })
+
+  test("name the option where a number is wanted, or was inferred", function* () {
+    const wanted = yield* Effect.flip(rowsOf({ "a.csv": column(["101,102"]) }, {}, X))
+    expect(wanted.description).toContain("`text.decimal`")
+    const late = yield* errorOf({ "a.csv": column([...Array(5000).fill("101"), "101,102"], "1.5") })
+    expect(late.description).toMatch(/^line 5002.*may be a list.*`text.decimal`/)
+  })
+})
+
+describe("a file of text alone", () => {
+  const header = ["a", "b"]
+  for (const [evidence, content] of Object.entries({
+    "a cell that comes again": "ann,Oslo\nbob,Rome\ncy,Oslo\n",
+    addresses: "ann,ann@example.com\nbob,b.b@example.org\n",
+    codes: "SKU-17,bolt\nSKU-204,nut\n",
+    paths: "home,/index.html\nlogo,/img/a.png\n",
+    hashes: "9f86d081884c7d65,one\n60303ae22b998861,two\n",
+    flags: "ann,true\nbob,false\n",
+    "a comment above codes": "# Made by hand, do not edit\nSKU-17,bolt\nSKU-204,nut\n"
+  })) {
+    test(`does not lose its first row to the header, given ${evidence}`, function* () {
+      expect((yield* errorOf({ "a.csv": content })).description).toMatch(/may be a row.*`text.header`/)
+      const rows = yield* rowsOf({ "a.csv": content }, { text: { header } })
+      expect(rows).toHaveLength(content.split("\n").length - 1)
+    })
+  }
+
+  test("nor where the other files have other names", function* () {
+    const files = { "1.csv": "a,b\nann,Oslo\n", "2.csv": "bob,Rome\ncy,Bern\n" }
+    expect(yield* errorOf(files)).toMatchObject({
+      location: expect.stringMatching(/2\.csv$/),
+      description: expect.stringContaining("`text.header`")
+    })
+    expect((yield* rowsOf(files, { text: { header } })).map(({ a }) => a)).toEqual(["ann", "bob", "cy"])
+  })
+
+  test("nor where a value happens to be a declared name", function* () {
+    const schema = Schema.Struct({ word: Schema.String, kind: Schema.String })
+    for (const content of ["run,verb\nred,adjective\n", "run,verb\nkind,adjective\nred,adjective\n"])
+      expect((yield* errorOf({ "a.csv": content }, { format: "csv", schema })).description).toContain(
+        "`text.header`"
+      )
+  })
+
+  for (const content of [
+    "who,where\nann,Oslo\nbob,Rome\ncy,Oslo\n",
+    "Name,Email\nAnn,ann@example.com\n",
+    "col1,col2\nval1,val2\nval3,val4\n",
+    "name,type\nid,int\nname,text\n",
+    "en,de\nhand,Hand\ndog,Hund\n",
+    "#user,shell\nroot,bash\n",
+    "#,who\nx,ann\n",
+    "# user,shell\nroot,bash\nann,bash\n"
+  ]) {
+    test(`keeps its header: ${content.split("\n")[0]}`, function* () {
+      const [names, ...rows] = content
+        .trimEnd()
+        .split("\n")
+        .map((line) => line.split(","))
+      expect(yield* rowsOf({ "a.csv": content })).toEqual(
+        rows.map(([a, b]) => ({ [names[0]]: a, [names[1]]: b }))
+      )
+    })
+  }
+
+  test("has no comment for a header, however wide", function* () {
+    for (const comment of ["# Made by hand, do not edit", "#exported,2024-01-01", "# a,b\n# c,d"])
+      expect(yield* rowsOf({ "a.csv": `${comment}\nname,city\nann,Oslo\n` }), comment).toEqual([
+        { name: "ann", city: "Oslo" }
+      ])
+    const files = { "a.csv": "# from,to\nwho,where\nann,Oslo\n" }
+    expect((yield* errorOf(files)).description).toMatch(/^line 1 may be a comment.*`text.header`/)
+    expect(yield* rowsOf(files, { text: { header: 2 } })).toEqual([{ who: "ann", where: "Oslo" }])
+  })
+})

@@ -566,3 +566,99 @@ test("a damaged gzip file in the place of one that was read is a bad file, and r
   logs.write("a.ndjson.1.gz", gzipSync(lines(1)).fill(7, 12))
   expect(yield* Effect.flip(run)).toMatchObject({ location: expect.stringMatching(/1\.gz$/) })
 })
+
+describe("a static run over a file that is being written", () => {
+  test("leaves a last line for the next run if lines have been appended", function* () {
+    const logs = yield* logsOf({ "a.csv": "x\n1\n" })
+    const { warnings, provide } = captureWarnings()
+    const run = provide(makeRuns(logs.root, {}))
+    yield* run
+    logs.append("a.csv", "2\n3")
+    expect(yield* run).toEqual(["a.csv + 2"])
+    expect(warnings).toMatchObject([{ message: expect.stringContaining("left for a later run") }])
+    logs.append("a.csv", "4\n5")
+    expect(yield* run).toEqual(["a.csv + 34"])
+    expect(yield* run, "once the file has stayed the same").toEqual(["a.csv + 5"])
+  })
+
+  test("does not give a last line that grows a moment after it was read", function* () {
+    const logs = yield* logsOf({ "a.csv": "x\n1\n2" })
+    const run = makeRuns(logs.root, {})
+    const clock = yield* Effect.clock
+    const writing = Object.assign(Object.create(clock), {
+      currentTimeMillis: Effect.sync(() => fs.statSync(logs.at("a.csv")).mtimeMs),
+      sleep: () => Effect.sync(() => logs.append("a.csv", "3\n"))
+    })
+    expect(yield* Effect.withClock(run, writing)).toEqual(["a.csv + 1"])
+    expect(yield* run).toEqual(["a.csv + 23"])
+  })
+
+  for (const [name, start, rest] of [
+    ["a.csv", "y,x,z\na,1,a\nb,2", "3,b\n"],
+    ["b.csv", 'y,x\na,1\n"b', 'c",23\n'],
+    ["c.ndjson", '{"x":1}\n{"x":2', "3}\n"]
+  ]) {
+    test(`reports a last line that is cut off, and gives it once it is whole: ${name}`, function* () {
+      const logs = yield* logsOf({ [name]: start })
+      fs.utimesSync(logs.at(name), 1, 1)
+      const errors = []
+      const onBadFile = (error) => Effect.sync(() => errors.push(error))
+      const run = makeRuns(logs.root, { format: name.split(".")[1], schema: X, onBadFile })
+      expect(yield* run).toEqual([`${name} + 1`])
+      expect(yield* run).toEqual([])
+      logs.append(name, rest)
+      expect(yield* run).toEqual([`${name} + 23`])
+      expect(errors).toHaveLength(1)
+    })
+  }
+})
+
+test("a large copy that starts like its log is held back with a warning, whose remedy works", function* () {
+  const banner = lines(...range(8000))
+  const logs = yield* logsOf({ "a.ndjson": banner })
+  const { warnings, provide } = captureWarnings()
+  const run = provide(makeRuns(logs.root))
+  yield* run
+  logs.write("a.ndjson.1", banner)
+  logs.write("a.ndjson", banner + lines(-1))
+  expect(yield* run).toEqual(["a.ndjson + -1"])
+  expect(warnings).toMatchObject([
+    { message: expect.stringContaining("a name of its own"), file: expect.stringMatching(/\.1$/) }
+  ])
+  logs.rename("a.ndjson.1", "b.ndjson")
+  expect((yield* run).flatMap((update) => update.split(","))).toHaveLength(8000)
+})
+
+test("a consumer that is slower than a log rotates is caught up after the rows that it started with", function* () {
+  const rows = 20
+  // Each row is a batch, and takes a read or two.
+  const content = (from) =>
+    range(rows, from)
+      .map((x) => `${JSON.stringify({ x, text: "-".repeat(5000) })}\n`)
+      .join("")
+  const logs = yield* logsOf({ "a.ndjson.1": content(0), "a.ndjson": content(rows) })
+  const options = { ...asLog, refreshing: true, pollInterval: 5, readAheadBytes: 0 }
+  const given = []
+  let [files, caughtUpAfter] = [2, undefined]
+  const rotate = () => {
+    for (let age = files - 1; age > 0; age--) {
+      if (age === 1) logs.compress("a.ndjson.1")
+      logs.rename(`a.ndjson.${age}.gz`, `a.ndjson.${age + 1}.gz`)
+    }
+    logs.rename("a.ndjson", "a.ndjson.1")
+    logs.write("a.ndjson", content(rows * files++))
+  }
+  yield* (yield* Dataset.open(logs.root, options)).rowUpdates(X).pipe(
+    Stream.tap((update) =>
+      Effect.sync(() => {
+        if (update._tag === "CaughtUp") caughtUpAfter = given.length
+        for (const { x } of update.rows ?? []) if (given.push(x) % 10 === 0 && files < 20) rotate()
+      })
+    ),
+    Stream.takeUntil(() => given.length === 20 * rows),
+    Stream.runDrain
+  )
+  expect(given).toEqual(range(20 * rows))
+  expect(caughtUpAfter).toBeGreaterThanOrEqual(2 * rows)
+  expect(caughtUpAfter).toBeLessThan(10 * rows)
+})

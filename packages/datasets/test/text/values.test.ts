@@ -289,3 +289,22 @@ test("of a batch that is mostly bad, each bad record is reported once and in ord
     )
   )
 })
+
+test("half of a surrogate pair is named, and its record can be skipped", function* () {
+  const text = ["a", "cut \ud83d", "😀"].map((s) => `${JSON.stringify({ s })}\n`).join("")
+  expect((yield* errorOf({ "a.ndjson": text })).description).toMatch(
+    /^line 2, .*"\\ud83d", half of a surrogate pair.*`onBadFile`/
+  )
+  expect(yield* rowsOf({ "a.ndjson": text }, { onBadFile: "skip" })).toEqual([{ s: "a" }, { s: "😀" }])
+})
+
+test("a free-form field that is declared as unknown is refused with the way to declare it", function* () {
+  const files = { "a.ndjson": '{"context":{"a":[1]}}\n' }
+  const error = yield* errorOf(files, {
+    format: "ndjson",
+    schema: Schema.Struct({ context: Schema.Unknown })
+  })
+  expect(error.description).toContain("Schema.parseJson()")
+  const schema = Schema.Struct({ context: Schema.parseJson() })
+  expect(yield* rowsOf(files, { format: "ndjson", schema }, schema)).toEqual([{ context: { a: [1] } }])
+})

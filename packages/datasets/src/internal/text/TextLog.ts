@@ -1,5 +1,5 @@
 import type { SeekableChannelsProvider } from "@millrace/channels"
-import { ReadPoint, type TextContent } from "@millrace/formats"
+import { ReadPoint } from "@millrace/formats"
 import { errorsOf, type TableEffect } from "@millrace/tables/internal"
 import * as Effect from "effect/Effect"
 import * as Equal from "effect/Equal"
@@ -7,7 +7,6 @@ import * as Hash from "effect/Hash"
 import * as Schema from "effect/Schema"
 import type { File } from "../../Dataset.js"
 import type { HiveDirectory } from "../discovery/DatasetFile.js"
-import type { Settings } from "../settings.js"
 import { withoutGzip } from "./logNames.js"
 
 export type FileEntry = SeekableChannelsProvider.FileEntry
@@ -43,14 +42,6 @@ export class TextLog implements File, Equal.Equal {
 
 /** A store whose files have no identity apart from their version can neither rename them nor write them in place. */
 export const isInPlace = ({ identity, version }: FileEntry): boolean => identity !== version
-
-/** Whether a file is taken to be complete as it is listed. */
-export const areFilesWhole = ({ refreshing, text }: Settings): boolean =>
-  !refreshing || text.wholeFiles === true
-
-/** Whether the content ends for good where it ends now, so that its last record needs no line end. */
-export const isFinal = (file: FileEntry, content: TextContent, isWhole: boolean): boolean =>
-  isWhole || content.isGzip || !isInPlace(file)
 
 /** Two objects with the same bytes have the same ETag. */
 export const identityOf = (file: FileEntry): string =>

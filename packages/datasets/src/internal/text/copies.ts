@@ -1,5 +1,6 @@
 /** Finds the new files that only repeat another, as while one is compressed, or copied before it is truncated. */
 import { dialectBytes, isLongerThan, type TextContent } from "@millrace/formats"
+import { LruCache } from "@millrace/shared"
 import type { TableEffect } from "@millrace/tables/internal"
 import * as Arr from "effect/Array"
 import * as Effect from "effect/Effect"
@@ -21,11 +22,30 @@ const isStartOf = Effect.fnUntraced(function* (copy: TextContent, original: Text
   return !(areNew && !original.isGzip && (yield* isLongerThan(copy, original.source.size)))
 })
 
-/** A small rotated file that is equal to the start of the file that is written to. */
+const warnings = {
+  read: "A log seems to have been copied, truncated and begun with the same rows. The copy is read; lines written just before the truncation may be lost, and if there was none, rows are given twice",
+  held: "A rotated file is equal to the start of its log, and is taken for a copy. If the log was truncated and begun with the same rows, they are given after the next rotation",
+  large:
+    "A rotated file starts with the same 64 KiB as its log, and is taken for a copy for as long as it does. If the log was truncated and begun with the same rows, give the rotated file a name of its own to have it read"
+}
+
+/** A rotated file that is equal to the start of the file that is written to. */
 export interface DoubtfulCopy {
   readonly file: FileEntry
-  /** Whether the other has by all signs been truncated, and has begun with the same rows again. */
-  readonly isRead: boolean
+  /** It is read if the other has by all signs been truncated, and has begun with the same rows again. */
+  readonly verdict: keyof typeof warnings
+}
+
+const doubtsRemembered = 1024
+
+/** Warns once of each verdict. */
+export const makeCopyWarner = (): ((copy: DoubtfulCopy) => Effect.Effect<void>) => {
+  const warned = new LruCache<string, string>(doubtsRemembered)
+  return ({ file, verdict }) => {
+    if (warned.get(identityOf(file)) === verdict) return Effect.void
+    warned.set(identityOf(file), verdict, 1)
+    return Effect.annotateLogs(Effect.logWarning(warnings[verdict]), { file: file.uri })
+  }
 }
 
 /**
@@ -42,7 +62,9 @@ const judgeCopy = Effect.fnUntraced(function* (
   if (!isInPlace(original) || isRotated(original.name) || !isRotated(copy.name)) return undefined
   const content = yield* logFiles.open(copy, dialectBytes)
   const { length } = yield* content.read(0, dialectBytes)
-  if (length === 0 || length === dialectBytes) return undefined
+  if (length === 0) return undefined
+  // So much is far more likely the same because the log was copied and not truncated.
+  if (length === dialectBytes) return { file: copy, verdict: "large" } satisfies DoubtfulCopy
   const before = positions.find(({ identity }) => identity === identityOf(original))
   const isRead =
     files
@@ -50,7 +72,7 @@ const judgeCopy = Effect.fnUntraced(function* (
       .some(({ name }) => isRotated(name) && withoutGzip(name) !== withoutGzip(copy.name)) ||
     (before?.size === original.size && before.stamp !== stampOf(original)) ||
     (content.isGzip && !isCompressed(original) && original.size > length)
-  return { file: copy, isRead } satisfies DoubtfulCopy
+  return { file: copy, verdict: isRead ? "read" : "held" } satisfies DoubtfulCopy
 })
 
 /** Adds them to `copies`. `files` are oldest first. */
@@ -97,7 +119,7 @@ export const findCopies = (
         if (isCopy !== true) continue
         const doubt = yield* judgeCopy(logFiles, [copy, original], files, positions)
         if (doubt) doubtful.push(doubt)
-        if (!doubt?.isRead) copies.set(copy, original)
+        if (doubt?.verdict !== "read") copies.set(copy, original)
       }
     }
     return doubtful

@@ -5,31 +5,28 @@ import {
   openScan,
   type ScanSizes,
   type Run,
-  staleError,
   type TextScan,
   type TextSetup
 } from "@millrace/formats"
 import { at, LruCache, yieldToEventLoop } from "@millrace/shared"
 import type { TableDataException } from "@millrace/tables"
-import { errorsOf, isStale, type TableEffect } from "@millrace/tables/internal"
+import { isStale, type TableEffect } from "@millrace/tables/internal"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import type { BadFiles } from "../badFiles.js"
 import { DatasetFile } from "../discovery/DatasetFile.js"
 import type { Settings } from "../settings.js"
 import {
-  areFilesWhole,
   type FileEntry,
   fromEnd,
   fromMark,
-  identityOf,
-  isFinal,
   isInPlace,
   type TextLog,
   type FilePosition,
   toMark
 } from "./TextLog.js"
-import type { DoubtfulCopy } from "./copies.js"
+import { makeCopyWarner } from "./copies.js"
+import { isFinal, reportUnfinished, requireUnchanged } from "./lastLine.js"
 import type { LogFiles } from "./logFiles.js"
 import { type LogPlan, planLog, type Unread } from "./plan.js"
 
@@ -56,6 +53,8 @@ export interface LogReader {
 /** A reading that is under way. Its mark says all that it takes to begin it again; keeping it only saves work. */
 interface OpenRead {
   readonly plan: LogPlan
+  /** How many of the plan's last files came after the end that is read to. They are left for a later end. */
+  readonly laterFiles: number
   scan: TextScan | undefined
   readBytes: number
 }
@@ -71,12 +70,6 @@ const keptBytes = 64 * 2 ** 20
 const inflaterBytes = 2 ** 19
 const maxAttempts = 256
 const attemptsWithoutFiles = 8
-const doubtsRemembered = 1024
-
-const doubtWarnings = {
-  read: "A log seems to have been copied, truncated and begun with the same rows. The copy is read; lines written just before the truncation may be lost, and if there was none, rows are given twice",
-  held: "A rotated file is equal to the start of its log, and is taken for a copy. If the log was truncated and begun with the same rows, they are given after the next rotation"
-}
 
 export const makeLogReader = (
   logFiles: LogFiles,
@@ -109,8 +102,7 @@ export const makeLogReader = (
     const { file, size, index } = unread
     const { point } = at(positions, index)
     const content = unread.content ?? (yield* logFiles.open(file, headBytesFor(point), size))
-    const isWhole = areFilesWhole(settings) && size === file.size
-    return yield* openScan(content, point, yield* setupOf(file), isFinal(file, content, isWhole))
+    return yield* openScan(content, point, yield* setupOf(file), isFinal(settings, content, unread))
   })
 
   const hasNoRecords = Effect.fnUntraced(
@@ -139,14 +131,12 @@ export const makeLogReader = (
   })
 
   const readRuns = Effect.fnUntraced(function* (reading: OpenRead, unread: Unread, sizes: ScanSizes) {
-    const { file, size } = unread
+    const { file } = unread
     reading.scan ??= yield* scanOf(reading.plan, unread)
     const runs = yield* reading.scan.next(sizes)
-    // A last line without its end is whole only if the file has stayed as it was.
-    const isOpen = runs.at(-1)?.end.read.isOpen && isInPlace(file)
-    return isOpen && (yield* logFiles.stat(file))?.size !== size
-      ? yield* staleError(file, "FileChanged")
-      : runs
+    const last = runs.at(-1)
+    if (last?.isOpen && isInPlace(file)) yield* requireUnchanged(logFiles, settings, file, last)
+    return runs
   })
 
   /** Reads on in the first file that has more. */
@@ -186,27 +176,19 @@ export const makeLogReader = (
     if (!reading.scan?.hasEnded()) return steps
     const isWhole = reading.scan.heldBytes() === 0
     if (isWhole) badFiles.settle(file)
-    else if (settings.refreshing) {
-      const description =
-        "the last record has no line end, and is given once it has; set `text.wholeFiles` if files arrive whole"
-      yield* badFiles.tolerate(file, errorsOf("read", { location: file.uri })("IncompleteFile", description))
-    }
+    else yield* reportUnfinished({ settings, badFiles }, file)
     const mark = leave(isWhole)
     return steps.map((step) => (step === steps.at(-1) ? { ...step, mark } : step))
   })
 
-  const warned = new LruCache<string, boolean>(doubtsRemembered)
-  const warnOf = ({ file, isRead }: DoubtfulCopy): Effect.Effect<void> => {
-    if (warned.get(identityOf(file)) === isRead) return Effect.void
-    warned.set(identityOf(file), isRead, 1)
-    return Effect.annotateLogs(Effect.logWarning(doubtWarnings[isRead ? "read" : "held"]), { file: file.uri })
-  }
+  const warnOf = makeCopyWarner()
 
   const begin = Effect.fnUntraced(function* (
     log: TextLog,
     mark: string | undefined,
     upTo: string,
-    isStale: boolean
+    isStale: boolean,
+    interrupted: OpenRead | undefined
   ) {
     const after = mark === undefined ? undefined : yield* fromMark(log, mark)
     const plan = yield* planLog(logFiles, settings, {
@@ -215,9 +197,12 @@ export const makeLogReader = (
       isStale,
       listed: yield* fromEnd(log, upTo)
     })
-    const reading: OpenRead = { plan, scan: undefined, readBytes: firstReadBytes }
+    // Otherwise each rotation would move the end, and a slow consumer would never come to it.
+    const laterFiles = interrupted && settings.refreshing ? interrupted.laterFiles + plan.newFileCount : 0
+    const reading: OpenRead = { plan, laterFiles, scan: undefined, readBytes: firstReadBytes }
     const { lost, replaced } = plan.losses
     yield* finishEmpty(plan, lost.length + replaced.length > 0 ? 0 : 1)
+    while ((plan.unread.at(-1)?.index ?? -Infinity) >= plan.fileCount - laterFiles) plan.unread.pop()
     for (const [file, error] of plan.unreadable)
       yield* badFiles.tolerate(new DatasetFile(file, log.directory), error)
     yield* Effect.forEach(plan.doubtful, warnOf, { discard: true })
@@ -228,13 +213,12 @@ export const makeLogReader = (
     return { reading, steps }
   })
 
-  const next: LogReader["next"] = (log, after, upTo, maxRows = maxRunRows) =>
-    retryingStale(
+  const next: LogReader["next"] = Effect.fnUntraced(function* (log, after, upTo, maxRows = maxRunRows) {
+    const kept = readings.take(upTo + after)
+    return yield* retryingStale(
       Effect.fnUntraced(function* (isStale) {
-        const kept = readings.take(upTo + after)
-        const { reading, steps } = kept
-          ? { reading: kept, steps: [] }
-          : yield* begin(log, after, upTo, isStale)
+        const { reading, steps } =
+          kept && !isStale ? { reading: kept, steps: [] } : yield* begin(log, after, upTo, isStale, kept)
         const { unread, positions } = reading.plan
         while (steps.length === 0 && unread[0]) {
           steps.push(...(yield* advance(log, reading, unread[0], Math.min(maxRows, maxRunRows))))
@@ -247,6 +231,7 @@ export const makeLogReader = (
         return [...steps, { ...last, isLast: unread.length === 0 }]
       })
     )
+  })
 
   const markAt: LogReader["markAt"] = (log, end) =>
     retryingStale((isStale) =>

@@ -32,6 +32,8 @@ export interface Unread {
   readonly index: number
   /** How far to read. A static table stops at the size that it was opened with. */
   readonly size: number
+  /** Whether whole lines were read of it before, and it has grown since. Its writer ends the next line too. */
+  readonly isAppendedTo: boolean
   /** If its start has been read already. */
   readonly content: TextContent | undefined
 }
@@ -40,6 +42,9 @@ export interface LogPlan {
   /** Oldest first, as are the files. */
   readonly positions: Array<FilePosition>
   readonly unread: Array<Unread>
+  /** How many positions are of files that are there, and how many of the last of those the mark did not have. */
+  readonly fileCount: number
+  readonly newFileCount: number
   readonly losses: ReturnType<typeof lossesOf>
   readonly unreadable: FileMatches["unreadable"]
   readonly doubtful: ReadonlyArray<DoubtfulCopy>
@@ -116,6 +121,12 @@ const matchFiles = Effect.fnUntraced(function* (
 const needsHead = ({ isDone, point }: FilePosition): boolean =>
   !isDone && point.offset === 0 && point.head[0] === 0
 
+const hasGrown = (file: FileEntry, after: ReadonlyArray<FilePosition> = []): boolean =>
+  after.some(
+    ({ identity, size, point: { read } }) =>
+      identity === identityOf(file) && size < file.size && read !== undefined && !read.isOpen
+  )
+
 const sizesOf = (files: ReadonlyArray<FileEntry>): ReadonlyMap<string, number> =>
   new Map(files.map((file) => [identityOf(file), file.size]))
 
@@ -140,17 +151,11 @@ export const planLog = (
     const { files, matches, doubtful } = yield* matchFiles(logFiles, request, identity === "path")
     if (!refreshing) yield* requireListed(listed, files)
     const listedSizes = sizesOf(listed)
-    const { copies, unreadable } = matches
-    const plan: LogPlan = {
-      positions: [],
-      unread: [],
-      unreadable,
-      doubtful,
-      losses: lossesOf(logFiles, files, matches)
-    }
-    for (const file of files) {
-      if (copies.has(file) || unreadable.has(file)) continue
-      const known = matches.found.get(file)
+    const { copies, found, unreadable, waiting } = matches
+    const readable = files.filter((file) => !copies.has(file) && !unreadable.has(file))
+    const [positions, unread]: [Array<FilePosition>, Array<Unread>] = [[], []]
+    for (const [index, file] of readable.entries()) {
+      const known = found.get(file)
       const skips = skipsAll ?? (after === undefined && !logFiles.isAskedFor(log.directory, file.name))
       const { position, content } =
         known && !needsHead(known)
@@ -160,18 +165,23 @@ export const planLog = (
               : enter(logFiles, file, files.length === 1)
       const size = refreshing ? file.size : (listedSizes.get(identityOf(file)) ?? 0)
       const isAhead = size < file.size && size <= position.point.offset
-      if (!position.isDone && !isAhead)
-        plan.unread.push({
-          file,
-          index: plan.positions.length,
-          size,
-          content: size === file.size ? content : undefined
-        })
+      if (!position.isDone && !isAhead) {
+        const isAppendedTo =
+          known !== undefined && !logFiles.names.isRotated(file.name) && hasGrown(file, after)
+        unread.push({ file, index, size, isAppendedTo, content: size === file.size ? content : undefined })
+      }
       const own = Array.from(copies).flatMap(([copy, original]) =>
         original === file ? identityOf(copy) : []
       )
-      plan.positions.push(own.length > 0 ? { ...position, copies: own } : position)
+      positions.push(own.length > 0 ? { ...position, copies: own } : position)
     }
-    plan.positions.push(...matches.waiting)
-    return plan
+    return {
+      positions: [...positions, ...waiting],
+      unread,
+      fileCount: readable.length,
+      newFileCount: readable.length - 1 - readable.findLastIndex((file) => found.has(file)),
+      unreadable,
+      doubtful,
+      losses: lossesOf(logFiles, files, matches)
+    }
   })

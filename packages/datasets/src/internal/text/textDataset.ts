@@ -18,7 +18,8 @@ import { makeColumnNotices } from "../columnNotices.js"
 import type { OpenDataset } from "../dataset.js"
 import type { DatasetFile } from "../discovery/DatasetFile.js"
 import type { Settings } from "../settings.js"
-import { areFilesWhole, type FileEntry, isFinal } from "./TextLog.js"
+import type { FileEntry } from "./TextLog.js"
+import { isFinal } from "./lastLine.js"
 import type { LogFiles } from "./logFiles.js"
 
 export const setupOf = (
@@ -58,12 +59,8 @@ export const inferSchema = (
       function* ({ entry }: DatasetFile, { runs, ...sizes }: typeof deepSample) {
         const content = yield* logFiles.open(entry, dialectBytes)
         const setup = yield* setupOf(logFiles, settings, undefined, entry)
-        const scan = yield* openScan(
-          content,
-          undefined,
-          setup,
-          isFinal(entry, content, areFilesWhole(settings))
-        )
+        const whole = { file: entry, size: entry.size, isAppendedTo: false }
+        const scan = yield* openScan(content, undefined, setup, isFinal(settings, content, whole))
         const found = yield* scan.next({ ...sizes, runBytes: dialectBytes })
         firstRun ??= found[0]
         // A header names its columns without any record.

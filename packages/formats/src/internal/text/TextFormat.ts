@@ -35,6 +35,8 @@ export const TextDialect = Schema.Struct({
   decimal: Schema.optional(Schema.String),
   /** Whether 1.234 may be a whole number, though `decimal` is not known. */
   hasAmbiguousPeriods: Schema.optional(Schema.Literal(true)),
+  /** Whether some numbers have commas, so that a later 101,102 is no list. */
+  hasCommasInNumbers: Schema.optional(Schema.Literal(true)),
   dateOrder: Schema.optional(Schema.String),
   /** Whether JSON objects follow one another with no line end, as Firehose joins them. */
   isJoined: Schema.optional(Schema.Literal(true))

@@ -4,7 +4,7 @@ import { errorsOf, type TableEffect } from "@millrace/tables/internal"
 import * as Effect from "effect/Effect"
 import { attempt, FormatError } from "../FormatError.js"
 import { isLineEnd } from "./ascii.js"
-import type { Records } from "./cells.js"
+import type { Records, Refusal } from "./cells.js"
 import { type TextContent, foldContent, openContent } from "./content.js"
 import { countLines, Transcoder, unitBytes, unitsOf } from "./encoding.js"
 import { type Frame, frame } from "./framing.js"
@@ -28,7 +28,10 @@ export interface Run extends Records {
   readonly file: TextFile
   /** The lines before it. */
   readonly lines: number
+  /** Where to go on. It lies before a last line that is cut off, which is read again once the file has grown. */
   readonly end: ReachedPoint
+  /** Whether the last record has no line end. */
+  readonly isOpen: boolean
   /** Set for a line that is no record. The run then has none. */
   readonly problem?: FormatError | undefined
 }
@@ -77,6 +80,12 @@ const problems = {
     )
 }
 
+const isMalformed = ({ transcoder, split }: TextFile, bytes: Buffer): boolean => {
+  const refusals: Array<Refusal> = []
+  split(transcoder.toUtf8({ bytes, bounds: [0, bytes.length] }, refusals), () => false, refusals)
+  return refusals.length > 0
+}
+
 const scanFrom = (content: TextContent, start: ScanStart, file: TextFile, isFinal: boolean): TextScan => {
   const { dialect, setup } = file
   const { maxRecordBytes } = setup.limits
@@ -85,7 +94,7 @@ const scanFrom = (content: TextContent, start: ScanStart, file: TextFile, isFina
   /** Whether the last cut gave nothing, or left records for the next. */
   let [isStuck, isCutShort] = [false, false]
   /** Set while the rest of a bad line is passed over. */
-  let bad: Pick<Run, "problem" | "lines"> | undefined
+  let bad: { readonly problem: FormatError; readonly from: ReachedPoint } | undefined
 
   /** A plain file may be truncated and written again between two reads, so they overlap. */
   const readMore = Effect.fnUntraced(function* (length: number) {
@@ -119,7 +128,17 @@ const scanFrom = (content: TextContent, start: ScanStart, file: TextFile, isFina
       tail: crc32(before),
       read: { ...read, lines, checksum: crc32(bytes, read.checksum), ...(isOpen && { isOpen }) }
     }
-    return { file, bytes, bounds, lines: read.lines, end: point }
+    return { file, bytes, bounds, lines: read.lines, end: point, isOpen }
+  }
+
+  /** The rest of the file, whose last line has no end. */
+  const takeLast = (bounds: Frame["bounds"]): Run => {
+    const bytes = held
+    const [start = 0, end = 0] = bounds.slice(-2)
+    if (!isMalformed(file, bytes.subarray(start, end))) return take(end, bounds, true)
+    const run = { ...take(start, bounds, false), bytes, isOpen: true }
+    held = held.subarray(held.length)
+    return run
   }
 
   const cut = ({ runRows, runBytes }: ScanSizes): Array<Run> => {
@@ -127,7 +146,7 @@ const scanFrom = (content: TextContent, start: ScanStart, file: TextFile, isFina
     const [units, size, origin] = [unitsOf(held, dialect), unitBytes(dialect), point.offset]
     const endsHere = isFinal && isAllRead
     const framing = { ...setup, dialect, maxRows: runRows, maxBytes: runBytes, maxRecordBytes }
-    const refuse = (problem: FormatError): void => void (bad = { problem, lines: point.read.lines })
+    const refuse = (problem: FormatError): void => void (bad = { problem, from: point })
     if (point.read.isOpen && units.length > 0 && !isLineEnd(units[0])) refuse(problems.continued())
     while (true) {
       isCutShort = runs.length === maxRuns || (runs.length > 0 && point.offset - origin >= maxCutBytes)
@@ -137,7 +156,8 @@ const scanFrom = (content: TextContent, start: ScanStart, file: TextFile, isFina
         const lineEnd = units.subarray(at / size).findIndex(isLineEnd)
         const run = take(lineEnd < 0 ? units.length * size - at : lineEnd * size, [], false)
         if (lineEnd < 0 && !endsHere) return runs
-        runs.push({ ...run, ...bad })
+        const { problem, from } = bad
+        runs.push({ ...run, problem, lines: from.read.lines, end: lineEnd < 0 ? from : run.end })
         bad = undefined
         continue
       }
@@ -146,6 +166,7 @@ const scanFrom = (content: TextContent, start: ScanStart, file: TextFile, isFina
         isFinal: endsHere,
         skipTo: start.skipTo - origin
       })
+      if (isOpen && bounds.at(-1) === end - at) return [...runs, takeLast(bounds)]
       const run = end > at ? take(end - at, bounds, isOpen) : undefined
       if (run && bounds.length > 0) runs.push(run)
       if (stop === "tooLong") refuse(problems.tooLong(maxRecordBytes))
@@ -161,7 +182,7 @@ const scanFrom = (content: TextContent, start: ScanStart, file: TextFile, isFina
     if (!isCutShort) yield* readMore(Math.max(sizes.readBytes, least))
     const runs = cut(sizes)
     isStuck = runs.length === 0
-    return runs.filter(({ end }) => end.offset >= start.skipTo)
+    return runs.filter(({ end, isOpen }) => isOpen || end.offset >= start.skipTo)
   })
 
   return {

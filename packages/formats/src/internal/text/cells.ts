@@ -96,7 +96,11 @@ export const textOf = (bytes: Buffer, { kind, start, end }: Cell): string => {
     Either.try(() => String(JSON.parse(`"${text}"`))),
     () => badValue("the string has a malformed escape")
   )
-  return /\p{Surrogate}/u.test(unescaped) ? badValue("the string has half of a surrogate pair") : unescaped
+  const [half] = /\p{Surrogate}/u.exec(unescaped) ?? []
+  if (half === undefined) return unescaped
+  return badValue(
+    `the string has ${JSON.stringify(half)}, half of a surrogate pair, which UTF-8 cannot hold; it may have been cut within a character`
+  )
 }
 
 /** A user's text, short and inert enough for a message. */

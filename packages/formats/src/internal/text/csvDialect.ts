@@ -1,9 +1,10 @@
 /** Finds the delimiter, the header and the spellings of a CSV file from its first rows. */
 import * as Arr from "effect/Array"
-import { corrupt, FormatError } from "../FormatError.js"
+import { corrupt } from "../FormatError.js"
 import { excerpt } from "./cells.js"
-import { doubtOf, guessHeader, makeNameCounter } from "./csvHeader.js"
+import { doubtOf, doubtOfNamed, guessHeader, makeNameCounter, unclearHeader } from "./csvHeader.js"
 import { best, columnsOf, type SampleRow, sampleRows } from "./csvSample.js"
+import { isList, mayBeLists } from "./lists.js"
 import { conventionsOf, dates, numbers } from "./spellings.js"
 import type { FileStart, TextDialect, TextSetup } from "./TextFormat.js"
 
@@ -60,32 +61,37 @@ const chooseDelimiter = (head: FileStart, setup: TextSetup): Candidate | undefin
 }
 
 /** The conventions that some columns show, and that no other column contradicts. */
-const spellingsOf = (rows: ReadonlyArray<SampleRow>, delimiter: string): Partial<TextDialect> => {
-  const columns = columnsOf(rows).map((texts) => ({
-    hasPeriods: texts.some((text) => text.includes(".")),
-    decimals: conventionsOf(numbers, new Set(texts)),
-    orders: /^\d{4}/.test(texts[0] ?? "") ? [] : conventionsOf(dates, new Set(texts))
-  }))
-  const shown = (key: "decimals" | "orders"): ReadonlyArray<string> =>
-    Arr.dedupe(columns.flatMap((column) => (column[key].length === 1 ? column[key] : [])))
-  const [decimals, orders] = [shown("decimals"), shown("orders")]
+const shownBy = (columns: ReadonlyArray<ReadonlyArray<string>>): ReadonlyArray<string> =>
+  Arr.dedupe(columns.flatMap((conventions) => (conventions.length === 1 ? conventions : [])))
+
+const numberSpellingOf = (all: ReadonlyArray<Array<string>>, delimiter: string): Partial<TextDialect> => {
+  const numeric = all
+    .filter((texts) => !mayBeLists(texts, delimiter !== ","))
+    .map((texts) => ({ texts, decimals: conventionsOf(numbers, new Set(texts)) }))
+    .filter(({ decimals }) => decimals.length > 0)
+  const withPeriods = numeric.filter(({ texts }) => texts.some((text) => text.includes(".")))
+  const shownByPeriods = shownBy(withPeriods.map(({ decimals }) => decimals))
+  // Beside 1.5 a column of 7,12 has lists.
+  const columns = numeric.filter(
+    ({ texts, decimals }) => !shownByPeriods.includes(".") || decimals.includes(".") || !texts.every(isList)
+  )
+  const shown = shownBy(columns.map(({ decimals }) => decimals))
   // Beside 1,50 a column of 48.137 may well be a latitude, unless another shows that periods group thousands.
-  const withPeriods = columns.filter(({ hasPeriods, decimals }) => hasPeriods && decimals.length > 0)
-  const isUnproven =
-    decimals[0] === "," && withPeriods.length > 0 && withPeriods.every(({ decimals }) => decimals.length > 1)
+  const isUnproven = shown[0] === "," && withPeriods.length > 0 && shownByPeriods.length === 0
   return {
-    ...(decimals.length === 1 && !isUnproven
-      ? { decimal: decimals[0] }
-      : (delimiter === ";" || decimals.length > 0) && { hasAmbiguousPeriods: true }),
-    ...(orders.length === 1 && { dateOrder: orders[0] })
+    ...(shown.length === 1 && !isUnproven
+      ? { decimal: shown[0] }
+      : (delimiter === ";" || shown.length > 0) && { hasAmbiguousPeriods: true }),
+    ...(columns.some(({ texts }) => texts.some((text) => text.includes(","))) && { hasCommasInNumbers: true })
   }
 }
 
-const unclearHeader = (why: string): FormatError =>
-  new FormatError(
-    "SchemaMismatch",
-    `${why}; give the line of the header in \`text.header\`, or the column names if there is none`
+const dateSpellingOf = (columns: ReadonlyArray<Array<string>>): Partial<TextDialect> => {
+  const shown = shownBy(
+    columns.map((texts) => (/^\d{4}/.test(texts[0] ?? "") ? [] : conventionsOf(dates, new Set(texts))))
   )
+  return shown.length === 1 ? { dateOrder: shown[0] } : {}
+}
 
 export const detectCsv = (head: FileStart, setup: TextSetup): TextDialect | undefined => {
   const { delimiter = ",", rows = [], header } = chooseDelimiter(head, setup) ?? {}
@@ -93,7 +99,8 @@ export const detectCsv = (head: FileStart, setup: TextSetup): TextDialect | unde
   if (!header && head.isFinal && rows.length > 0)
     throw unclearHeader(`the file ends before line ${options.header}`)
   if (!header) return undefined
-  const hasHeader = typeof options.header !== "object"
+  // Of the parts of a file that was split, the first has the header.
+  const hasHeader = typeof options.header !== "object" || options.header.join() === header.cells.join()
   if (hasHeader && header.problem) throw corrupt(`line ${header.line}: ${header.problem}`)
   if (rows.slice(0, 2).some(({ text }) => /\0.\0/.test(text)))
     throw corrupt(
@@ -106,15 +113,18 @@ export const detectCsv = (head: FileStart, setup: TextSetup): TextDialect | unde
     const found = excerpt(guessHeader(rows)?.cells.join(delimiter) ?? "")
     throw unclearHeader(`no line names a column of the table, and the file starts with ${found}`)
   }
-  const doubt = options.header === undefined && !columns && doubtOf(rows, header, delimiter)
+  const doubt =
+    options.header === undefined &&
+    (columns ? doubtOfNamed(rows, header, columns) : doubtOf(rows, header, delimiter))
   if (doubt) throw unclearHeader(doubt)
 
   const start = hasHeader ? header.end : head.dialect.start
   const delimited = withDelimiter(head, setup, delimiter)
-  const body = sampleRows(delimited, setup, rowsForSpellings).filter(({ end }) => end > start)
+  const body = columnsOf(sampleRows(delimited, setup, rowsForSpellings).filter(({ end }) => end > start))
   return {
     ...delimited.dialect,
-    ...spellingsOf(body, delimiter),
+    ...numberSpellingOf(body, delimiter),
+    ...dateSpellingOf(body),
     // A writer puts "" on a line of its own only to keep a row of one empty cell.
     ...((options.keepEmptyRows ?? header.width === 1) && { keepsEmptyRows: true }),
     start

@@ -1,10 +1,15 @@
 /** Tells the header of a CSV file from the titles above it and the rows below it. */
 import * as Arr from "effect/Array"
+import { FormatError } from "../FormatError.js"
 import { excerpt } from "./cells.js"
-import { best, columnsOf, type SampleRow } from "./csvSample.js"
-import { dates, numbers, type Spelling } from "./spellings.js"
+import { below, isName, isValue, likenessToRows, type Rows, typedColumns } from "./csvEvidence.js"
+import { best, type SampleRow } from "./csvSample.js"
 
-type Rows = ReadonlyArray<SampleRow>
+export const unclearHeader = (why: string): FormatError =>
+  new FormatError(
+    "SchemaMismatch",
+    `${why}; give the line of the header in \`text.header\`, or the column names if there is none`
+  )
 
 /** The same for `Order ID`, `orderId` and `order_id`. */
 export const looseName = (name: string): string => name.toLowerCase().replace(/(?<=.)[\s_-]+/g, "")
@@ -15,32 +20,21 @@ export const makeNameCounter = (columns: ReadonlyArray<string>): ((row: SampleRo
   return (row) => new Set(row?.cells.map(looseName).filter((name) => known.has(name))).size
 }
 
-const spellingOf = (cell: string): Spelling | undefined =>
-  [numbers, dates].find(({ interpret }) => interpret(cell).length > 0)
-
-const isValue = (cell: string): boolean => spellingOf(cell) !== undefined
-
-const isName = (cell = ""): boolean =>
-  /\p{L}/u.test(cell) && !isValue(cell) && !/^#?(?:n\/?a|nan|null|none|\\n)$/i.test(cell)
-
-const isYear = (cell = ""): boolean => /^(?:19|20)\d\d$/.test(cell)
-
-const below = (rows: Rows, row: SampleRow): Rows => rows.slice(rows.indexOf(row) + 1)
-
-/** The columns below `row` that have only numbers or only dates, each with the cell of `row` above it. */
-const typedColumns = (rows: Rows, row: SampleRow) =>
-  columnsOf(below(rows, row)).flatMap((texts, index) => {
-    const spelling = spellingOf(texts[0] ?? "")
-    const isTyped =
-      spelling && Array.from(new Set(texts)).every((text) => spelling.interpret(text).length > 0)
-    return isTyped ? [{ spelling, texts, top: row.cells[index] ?? "" }] : []
-  })
-
 /** As `Exported:,2024-12-31`. */
 const isDetail = ({ cells: [label = "", value = "", ...rest] }: SampleRow): boolean =>
   label.endsWith(":") && !value.endsWith(":") && rest.length === 0
 
 const isComment = ({ text }: SampleRow): boolean => text.startsWith("#")
+
+/** As `# Made by hand, do not edit`. Headers start with `#` too, as NumPy writes them. */
+const isProse = (row: SampleRow): boolean =>
+  isComment(row) && row.isPadded && row.cells.some((cell) => /\p{L} \p{L}/u.test(cell))
+
+/** The first row below a comment that is none, if it could be the header. */
+const namesBelow = (rows: Rows, comment: SampleRow): SampleRow | undefined => {
+  const next = isComment(comment) ? below(rows, comment).find((row) => !isComment(row)) : undefined
+  return next?.cells.every((cell, index) => isName(cell) || (index === 0 && cell === "")) ? next : undefined
+}
 
 /** The first row that is about as full as most. Titles are shorter. */
 const firstFullRow = (rows: Rows): SampleRow | undefined => {
@@ -71,41 +65,51 @@ export const guessHeader = (rows: Rows): SampleRow | undefined => {
     index > 0 &&
     cells.every(isName) &&
     rows.slice(0, index).every((row) => row.cells.length < cells.length)
-  const start = rows.findLastIndex(isWiderTable)
-  const header = firstFullRow(
-    rows.slice(
-      start >= 0
-        ? start
-        : Math.max(
-            rows.findIndex((row) => !isDetail(row)),
-            0
-          )
-    )
+  const isPadded = rows.every(({ isPadded }) => isPadded)
+  const start = Math.max(
+    rows.findLastIndex(isWiderTable),
+    rows.findIndex((row) => !isDetail(row) && (isPadded || !isProse(row))),
+    0
   )
-  const second = header && secondHeader(rows, header)
-  return second && (second.followsBlank || isComment(header)) ? second : header
+  const header = firstFullRow(rows.slice(start))
+  if (!header) return undefined
+  const second = secondHeader(rows, header)
+  if (second && (second.followsBlank || isComment(header))) return second
+  const names = namesBelow(rows, header)
+  return names && likenessToRows(rows, names) < 0 ? names : header
 }
+
+const mayBeRow = ({ line }: SampleRow): string => `line ${line} may be a row or the header`
 
 /** Why the header that was guessed may be none. To take it all the same could lose a row in silence. */
 export const doubtOf = (rows: Rows, header: SampleRow, delimiter: string): string | undefined => {
   const { cells, line, followsBlank } = header
   const second = secondHeader(rows, header)
   if (second) return `line ${second.line} may be a row, or the header below a title`
+  const names = /\s/.test(header.text) && cells[0] !== "#" ? namesBelow(rows, header) : undefined
+  if (names && likenessToRows(rows, names) === 0) return `line ${line} may be a comment or the header`
   const typed = typedColumns(rows, header)
   const followsTitle = header !== rows[0] && !followsBlank
-  if (
-    followsTitle &&
-    header === rows[1] &&
-    rows[0]?.width === 1 &&
-    typed.length === 0 &&
-    ";|".includes(delimiter)
-  )
+  const followsOneCell = followsTitle && header === rows[1] && rows[0]?.width === 1 && !isComment(rows[0])
+  if (followsOneCell && typed.length === 0 && ";|".includes(delimiter))
     return `line ${line} may be the header below a title, or a row of one column that has ${excerpt(delimiter)} in it`
-  const fitsItsColumn = ({ spelling, texts, top }: (typeof typed)[number]): boolean =>
-    spellingOf(top) === spelling && !(isYear(top) && !texts.every(isYear))
   const named = typed.filter(({ top }) => top !== "")
   const looksLikeRow =
     (followsTitle ? cells.some(isValue) : cells.every(isValue)) ||
-    (named.length > 0 && named.every(fitsItsColumn))
-  return looksLikeRow ? `line ${line} may be a row or the header` : undefined
+    (named.length > 0 ? named.every(({ fits }) => fits) : likenessToRows(rows, header) > 0)
+  return looksLikeRow ? mayBeRow(header) : undefined
+}
+
+/** The same for the row that names most of `columns`. In a file without a header, a value may happen to be a name. */
+export const doubtOfNamed = (
+  rows: Rows,
+  header: SampleRow,
+  columns: ReadonlyArray<string>
+): string | undefined => {
+  const count = makeNameCounter(columns)(header)
+  if (count === columns.length || 2 * count > header.cells.length) return undefined
+  const above = header.followsBlank ? undefined : rows[rows.indexOf(header) - 1]
+  const followsRow = above?.cells.length === header.cells.length && !isComment(above) && !isDetail(above)
+  const typed = typedColumns(rows, header)
+  return followsRow || (typed.length > 0 && typed.every(({ fits }) => fits)) ? mayBeRow(header) : undefined
 }

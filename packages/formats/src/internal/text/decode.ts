@@ -142,8 +142,7 @@ const explain = (
     .toString("utf8", whole.bounds[2 * row], refusal.offset)
     .split(dialect.endsInCr ? "\r" : "\n")
   const where = `${lineAt(lines.length)}, character ${Array.from(lines.at(-1) ?? "").length + 1}`
-  const isCutOff =
-    run.end.read.isOpen && 2 * row + 2 === run.bounds.length && refusal.reason === "CorruptFile"
+  const isCutOff = run.isOpen && 2 * row + 2 === run.bounds.length && refusal.reason === "CorruptFile"
   const refuse = errorsOf("read", { location: uri, column: refusal.column })
   return refuse(isCutOff ? "IncompleteFile" : refusal.reason, `${where}: ${refusal.description}`)
 }

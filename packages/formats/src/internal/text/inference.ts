@@ -1,11 +1,26 @@
 /** The types of columns, from a sample of their values. */
+import type { Fields } from "@millrace/arrow"
 import { yieldToEventLoop } from "@millrace/shared"
+import type { TableEffect } from "@millrace/tables/internal"
 import { Bool, DataType, Field, Float64, Schema, Struct, Utf8 } from "apache-arrow"
 import * as Effect from "effect/Effect"
 import { constVoid } from "effect/Function"
+import { inFile } from "../FormatError.js"
 import { listOf } from "../parquet/storedTypes.js"
-import { Cells, isCsv, isString, Kind, recordAt, type Refusal, type Refusals, without } from "./cells.js"
+import {
+  Cells,
+  excerpt,
+  isCsv,
+  isString,
+  Kind,
+  recordAt,
+  type Refusal,
+  type Refusals,
+  without
+} from "./cells.js"
+import { unclearHeader } from "./csvHeader.js"
 import { splitMembers, splitObjects } from "./json.js"
+import { isList, mayBeLists } from "./lists.js"
 import { inferPartitionType, isNotFinite, parseFloatText } from "./literals.js"
 import { conventionsOf, dates, numbers } from "./spellings.js"
 import type { Columns } from "./TextFormat.js"
@@ -28,6 +43,8 @@ class Sample {
   readonly texts = new Set<string>()
   readonly fields = new Map<string, Sample>()
   elements: Sample | undefined
+  /** Whether its commas may all part the items of lists. Undefined while it has only whole numbers. */
+  hasLists: boolean | undefined
   readonly #shapes = new Set<string>()
 
   add(text: string): void {
@@ -49,6 +66,14 @@ const respell = (texts: ReadonlyArray<string>, { dialect, setup }: TextFile): Re
   return texts
 }
 
+/** Undefined if the texts do not tell. */
+const areLists = (texts: ReadonlyArray<string>, { dialect, setup }: TextFile): boolean | undefined => {
+  if (setup.options.decimal !== undefined || !texts.every(isList)) return false
+  if (!texts.some((text) => text.includes(","))) return undefined
+  const isAgainstFile = dialect.decimal === "." && !conventionsOf(numbers, texts).includes(".")
+  return isAgainstFile || mayBeLists(texts, dialect.decimal === ",")
+}
+
 const only = (cells: Cells, keeps: (kind: number) => boolean): Cells => {
   const kept = new Cells(cells.length)
   for (let index = 0; index < cells.length; index++)
@@ -62,7 +87,9 @@ const observe = (sample: Sample, bytes: Buffer, cells: Cells, file: TextFile, de
   for (const kind of kinds) sample.kinds.add(isCsv(kind) ? Kind.text : isString(kind) ? Kind.string : kind)
   if (!kinds.has(Kind.object) && !kinds.has(Kind.array)) {
     const texts = [...new Set(textsOf(bytes, cells))]
-    for (const text of [...kinds].some(isCsv) ? respell(texts, file) : texts) sample.add(text)
+    const isSpelt = [...kinds].some(isCsv)
+    for (const text of isSpelt ? respell(texts, file) : texts) sample.add(text)
+    if (isSpelt && sample.hasLists !== false) sample.hasLists = areLists(texts, file) ?? sample.hasLists
     // An empty string is a value, and no date.
     if (cells.kinds.some((kind, index) => isString(kind) && cells.starts[index] === cells.ends[index]))
       sample.add("")
@@ -113,7 +140,8 @@ const kindOf = (kinds: ReadonlySet<number>): number | undefined => {
 }
 
 /** Values of several kinds, or of none, are text. */
-const typeOf = ({ kinds, texts, fields, elements }: Sample): DataType => {
+const typeOf = ({ kinds, texts, fields, elements, hasLists }: Sample): DataType => {
+  if (hasLists) return new Utf8()
   const kind = kindOf(kinds)
   if (kind === Kind.boolean) return new Bool()
   if (kind === Kind.array && elements) return listOf(typeOf(elements))
@@ -131,34 +159,52 @@ const typeOf = ({ kinds, texts, fields, elements }: Sample): DataType => {
   return areFloats ? new Float64() : new Utf8()
 }
 
+/** By file, the names in a header that was guessed. */
+type Headers = ReadonlyMap<string, ReadonlyArray<string>>
+
+/** Files without headers each name their columns after another row. Only text lets that pass unseen in one file. */
+const checkHeaders = (headers: Headers, fields: Fields): TableEffect => {
+  const counts = new Map<string | number, number>()
+  for (const names of headers.values())
+    for (const key of [names.length, ...names]) counts.set(key, (counts.get(key) ?? 0) + 1)
+  const texts = new Set(fields.flatMap(({ name, type }) => (DataType.isUtf8(type) ? name : [])))
+  const [uri, names] =
+    Array.from(headers).findLast(
+      ([, names]) =>
+        counts.get(names.length) !== 1 && names.every((name) => texts.has(name) && counts.get(name) === 1)
+    ) ?? []
+  if (!uri || !names) return Effect.void
+  const why = `${excerpt(names.join())} may be a row, since no other file with as many columns has these names`
+  return inFile(uri, Effect.fail(unclearHeader(why)))
+}
+
 export interface Inference {
   /** Records that cannot be read tell nothing. Reading will report them. */
   readonly add: (run: Pick<Run, "file" | "bytes" | "bounds">) => void
   /** Undefined if no column was seen. */
-  readonly schema: Effect.Effect<Schema | undefined>
+  readonly schema: TableEffect<Schema | undefined>
 }
 
 export const makeInference = (): Inference => {
   const table = new Sample()
+  const headers = new Map<string, ReadonlyArray<string>>()
   return {
     add: ({ file, bytes, bounds }) => {
       const refusals: Array<Refusal> = []
       const all = file.transcoder.toUtf8({ bytes, bounds }, refusals)
       file.split(all, () => false, refusals)
       const sound = without(all, new Set(refusals.map(({ offset }) => recordAt(all, offset))))
-      observeAll(
-        table,
-        all.bytes,
-        file.split(sound, () => true, ignored),
-        file,
-        0
-      )
+      const columns = file.split(sound, () => true, ignored)
+      observeAll(table, all.bytes, columns, file, 0)
+      const { format, options } = file.setup
+      if (format.name === "csv" && options.header === undefined) headers.set(file.uri, [...columns.keys()])
     },
-    schema: Effect.suspend(() =>
-      Effect.map(
-        Effect.forEach(table.fields, (column) => Effect.map(yieldToEventLoop, () => fieldOf(column))),
-        (fields) => (fields.length > 0 ? new Schema(fields) : undefined)
+    schema: Effect.gen(function* () {
+      const fields = yield* Effect.forEach(table.fields, (column) =>
+        Effect.map(yieldToEventLoop, () => fieldOf(column))
       )
-    )
+      yield* checkHeaders(headers, fields)
+      return fields.length > 0 ? new Schema(fields) : undefined
+    })
   }
 }

@@ -12,6 +12,7 @@ import {
 import { DataType } from "apache-arrow"
 import * as Either from "effect/Either"
 import { type Cell, type Cells, excerpt, isCsv, isString, Kind, textOf } from "./cells.js"
+import { mayBeLists } from "./lists.js"
 import { parseFloatText } from "./literals.js"
 import { dates, makeSpeller, numbers } from "./spellings.js"
 import type { TextDialect, TextOptions } from "./TextFormat.js"
@@ -60,9 +61,19 @@ export const makeValueReader = (
     return refuse(text, ` in a file whose \`text.${speller.option}\` is ${JSON.stringify(convention)}`)
   }
 
+  let hasLists: boolean | undefined
+  /** As where the first list of ids comes after the sample. */
+  const mayBeList = (text: string): boolean =>
+    text.includes(",") &&
+    context.options.decimal === undefined &&
+    !context.dialect.hasCommasInNumbers &&
+    (hasLists ??= mayBeLists(textsOf(bytes, cells), (context.dialect.delimiter ?? ",") !== ","))
+
   const toNumber = (text: string, kind: number): unknown => {
     if (!isDeclared && isString(kind)) return refuse(text, ", since it is a string")
     if (!isDeclared && /^(?:\+|-?0\d)/.test(text)) return refuse(text, " without losing its first character")
+    if (!isDeclared && mayBeList(text))
+      return refuse(text, ", since it may be a list; if it is a number, set `text.decimal`")
     const digits = kind === Kind.number ? text : respell(isDeclared ? bareNumber(text) : text)
     if (DataType.isFloat(type))
       return parseFloatText(digits) ?? refuse(text, parseDecimal(digits) ? " without rounding" : "")

@@ -7,6 +7,10 @@ const remedies: ReadonlyArray<readonly [report: RegExp, remedy: string]> = [
   [/^Expected string, actual -?\d+n$/, "read it with Schema.BigIntFromSelf"],
   [/^Expected string, actual -?\d/, "read it with Schema.Number"],
   [/^Expected number, actual "-?\d+(\.\d+)?"$/, `read it with Schema.NumberFromString, or, ${asPartition}`],
+  [
+    /^Expected (number|bigint), actual "\d+(,\d+)+"$/,
+    "in a CSV file this may be a list; if it is a number, set `text.decimal`"
+  ],
   [/^Expected bigint, actual "-?\d+"$/, `read it with Schema.BigInt, or, ${asPartition}`],
   [/^Expected boolean, actual "(true|false)"$/, `read it with Schema.BooleanFromString, or, ${asPartition}`],
   [/^Expected DateFromSelf, actual "\d{4}-\d\d-\d\d/, `read it with Schema.Date, or, ${asPartition}`]
