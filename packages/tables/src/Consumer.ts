@@ -115,13 +115,14 @@ export const run = <A, E = never, R = never, RS = never, EP = never, RP = never>
       mayRollBack: false
     })
     const from = yield* checkpoint.load
-    const store = (cursor: Cursor): TableEffect => consumer.committing(checkpoint.commit(cursor))
+    const { committing, consume } = yield* consumer.start
+    const store = (cursor: Cursor): TableEffect => committing(checkpoint.commit(cursor))
     yield* withPacedCommits(store, interval, (commit) =>
-      consumer.run(from, (work, cursor) =>
+      consume(from, (work, cursor) =>
         Effect.uninterruptibleMask((restore) => Effect.zipRight(restore(work), commit(cursor)))
       )
     )
-  })
+  }).pipe(Effect.scoped)
 
 /** What a consumer knows of and has not yet handled. */
 export interface Lag {

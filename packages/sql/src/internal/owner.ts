@@ -1,6 +1,6 @@
 /** One run's hold on a cursor: it raises the epoch, and commits only while that is still its own. */
 import { firstToEnd, sumOf } from "@millrace/shared"
-import { type Consumer, CursorState, Positions } from "@millrace/tables/internal"
+import { type Consumer, CursorState, Positions, type Run } from "@millrace/tables/internal"
 import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
 import { identity } from "effect/Function"
@@ -100,11 +100,10 @@ export const runAsOwner = <E, R>(
     let positions = cursor?.positions ?? Positions.empty
     let locations = Positions.entries(positions).length
 
-    const commitWith = Effect.fnUntraced(function* (work: Effect.Effect<void, E, R>, next: CursorState) {
+    const commitWith = Effect.fnUntraced(function* (run: Run<E, R>, work: Effect.Effect<void, E, R>, next: CursorState) {
       const changes = Array.from(Positions.changes(positions, next.positions))
-      const growth = ([id, position]: Positions.Change): number =>
-        Number(position !== undefined) - Number(Positions.get(positions, id) !== undefined)
-      const head = { ...next, locations: locations + sumOf(changes, growth) }
+      const added = sumOf(changes, (change) => Positions.sizeChange(positions, change))
+      const head = { ...next, locations: locations + added }
       const batch = Effect.gen(function* () {
         yield* unlessFenced(sql`SELECT ${locks.label} FROM ${table} WHERE ${isOurs}`.values)
         yield* work
@@ -114,12 +113,15 @@ export const runAsOwner = <E, R>(
         )
         yield* cursors.storeChanges(name, changes)
       })
-      const transaction = consumer.committing(cursors.inTransaction(batch))
+      const transaction = run.committing(cursors.inTransaction(batch))
       yield* pacing.batch(blameSuccessor(cursors, name, epoch, transaction))
       positions = next.positions
       locations = head.locations
     })
 
+    const consume = Effect.flatMap(consumer.start, (run) =>
+      run.consume(Option.fromNullable(cursor), (work, next) => commitWith(run, work, next))
+    )
     const fenced = Effect.zipRight(watcher.awaitChange(name, epoch), new Fenced())
-    yield* firstToEnd(consumer.run(Option.fromNullable(cursor), commitWith), fenced)
+    yield* firstToEnd(Effect.scoped(consume), fenced)
   })

@@ -31,7 +31,7 @@ export {
   tableId
 } from "./locations/extensions.js"
 export { withPacedCommits } from "./consumer/commits.js"
-export { type Consumer, makeConsumer } from "./consumer/consumer.js"
+export { type Consumer, makeConsumer, type Run } from "./consumer/consumer.js"
 export { type Bookmark, CursorState, foreignOrigin, type Origin } from "./cursor/cursor.js"
 export { Entry, fromEntry, toEntry } from "./cursor/format.js"
 export { stableHash } from "./cursor/stableHash.js"

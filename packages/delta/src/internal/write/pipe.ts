@@ -42,6 +42,7 @@ export const runPipe = <A, B, E, R, RS, RB, EP, RP>(
     const appender = yield* openAppender<never, never>(location, options)
     const encode = yield* openEncoder(appender, options.outputSchema, options.types)
     const owner = yield* takeOver(appender, options.name, consumer.origin)
+    const { committing, consume } = yield* consumer.start
 
     const lock = new FairSemaphore()
     /** After batches that gave no rows. A batch with rows clears it, so it never goes with them or after them. */
@@ -49,19 +50,19 @@ export const runPipe = <A, B, E, R, RS, RB, EP, RP>(
     const commitCursor = Effect.suspend(() => {
       const cursor = uncommitted
       uncommitted = undefined
-      return cursor ? consumer.committing(owner.commit(cursor, false)) : Effect.void
+      return cursor ? committing(owner.commit(cursor, false)) : Effect.void
     })
     const commitRows = Effect.fnUntraced(function* (rows: ReadonlyArray<B>, cursor: CursorState) {
       uncommitted = undefined
       yield* appender.write(yield* encodeAll(encode, rows))
-      yield* consumer.committing(owner.commit(cursor, true))
+      yield* committing(owner.commit(cursor, true))
     })
 
     yield* withPacedCommits(
       () => lock.withPermit(commitCursor),
       emptyCommitInterval,
       (commitLater) =>
-        consumer.run(owner.cursor, (work, cursor) =>
+        consume(owner.cursor, (work, cursor) =>
           Effect.gen(function* () {
             output = []
             yield* work

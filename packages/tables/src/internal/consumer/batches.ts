@@ -4,13 +4,7 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Stream from "effect/Stream"
-
-/** Something that a batch is made of. */
-export interface Part {
-  readonly rows: ReadonlyArray<unknown>
-  /** Whether it must not share a batch with the parts before it. */
-  readonly startsBatch: boolean
-}
+import type { Part } from "./parts.js"
 
 /** Parts without rows must not pile up behind a slow handler either. */
 const maxParts = 1024
@@ -19,7 +13,7 @@ const maxParts = 1024
  * Gives `handle` the parts of a stream in batches of at most `size` rows, or of one larger part. The next batch fills
  * while one is handled. Rows wait for more up to `window`. What came before a failure of the stream is handled first.
  */
-export const forEachBatch = <A extends Part, E, R, E2, R2>(
+export const forEachBatch = <A extends Part<unknown>, E, R, E2, R2>(
   parts: Stream.Stream<A, E, R>,
   { size, window }: { readonly size: number; readonly window: Duration.Duration },
   handle: (batch: Arr.NonEmptyReadonlyArray<A>) => Effect.Effect<void, E2, R2>

@@ -4,32 +4,39 @@ import * as Cause from "effect/Cause"
 import * as DateTime from "effect/DateTime"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import * as Metric from "effect/Metric"
 import * as Option from "effect/Option"
-import * as Scope from "effect/Scope"
+import type * as Scope from "effect/Scope"
 import type { Lag, Status } from "../../Consumer.js"
 import * as TableMetrics from "../../TableMetrics.js"
 import { LagTracker } from "../scan/LagTracker.js"
 import { tagged, withSpan } from "../telemetry.js"
 
-export interface Run {
+interface RunState {
   readonly table: string
   readonly tracker: LagTracker
   caughtUp: boolean
-  hasFailed: boolean
   /** As last measured. */
   lag: Lag
 }
 
 interface Entry {
-  readonly runs: Set<Run>
+  readonly runs: Set<RunState>
   lastCommit: Status["lastCommit"]
   lastFailure: Status["lastFailure"]
 }
 
+/** What one run reports to. */
 export interface Monitor {
-  /** Counts `use` as running, and keeps the gauges current meanwhile. */
-  readonly watch: <E, R>(use: (run: Run) => Effect.Effect<void, E, R>) => Effect.Effect<void, E, R>
+  readonly tracker: LagTracker
+  readonly isCaughtUp: () => boolean
+  /** Counts a batch that has been handled. */
+  readonly recordBatch: (batch: {
+    readonly rows: number
+    readonly badRows: number
+    readonly caughtUp: boolean
+  }) => Effect.Effect<void>
   /** Traces and counts what stores a cursor. */
   readonly committing: <A, E, R>(commit: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
 }
@@ -58,77 +65,74 @@ export const statusOf = (name: string): Effect.Effect<Status> =>
     }
   })
 
-export const makeMonitor = (table: string, consumer: string): Monitor => {
-  const tags = { table, consumer }
-  const entry = entries.get(consumer) ?? newEntry()
-  entries.set(consumer, entry)
+/** Counts a run as running until the scope closes, and keeps its gauges current meanwhile. */
+export const makeMonitor = (table: string, consumer: string): Effect.Effect<Monitor, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    const tags = { table, consumer }
+    const running = tagged(TableMetrics.running, tags)
+    const lagLocations = tagged(TableMetrics.lagLocations, tags)
+    const lagRows = tagged(TableMetrics.lagRows, tags)
+    const lagSeconds = tagged(TableMetrics.lagSeconds, tags)
+    const handledRows = tagged(TableMetrics.handledRows, tags)
+    const skippedRows = tagged(TableMetrics.skippedRows, tags)
+    const commits = tagged(TableMetrics.commits, tags)
+    const failures = tagged(TableMetrics.failures, tags)
 
-  /** The shares of a cluster have the same tags, so each publishes the total. */
-  const publish = Effect.gen(function* () {
-    const runs = [...entry.runs].filter((run) => run.table === table)
-    const { locations, rows, age } = total(runs.map(({ lag }) => lag))
-    yield* Metric.set(tagged(TableMetrics.running, tags), runs.length)
-    yield* Metric.set(tagged(TableMetrics.lagLocations, tags), locations)
-    yield* Metric.set(tagged(TableMetrics.lagRows, tags), rows)
-    yield* Metric.set(tagged(TableMetrics.lagSeconds, tags), Duration.toSeconds(age))
-  })
+    const entry = entries.get(consumer) ?? newEntry()
+    entries.set(consumer, entry)
+    const tracker = new LagTracker(yield* Effect.clock)
+    const run: RunState = { table, tracker, caughtUp: false, lag: total([]) }
 
-  let latest: Run | undefined
+    /** The shares of a cluster have the same tags, so each publishes the total. */
+    const publish = Effect.gen(function* () {
+      const runs = [...entry.runs].filter((other) => other.table === table)
+      const { locations, rows, age } = total(runs.map(({ lag }) => lag))
+      yield* Metric.set(running, runs.length)
+      yield* Metric.set(lagLocations, locations)
+      yield* Metric.set(lagRows, rows)
+      yield* Metric.set(lagSeconds, Duration.toSeconds(age))
+    })
 
-  const start = Effect.clockWith((clock) => {
-    const run: Run = {
-      table,
-      tracker: new LagTracker(clock),
-      caughtUp: false,
-      hasFailed: false,
-      lag: total([])
-    }
-    latest = run
-    entry.runs.add(run)
-    return Effect.as(publish, run)
-  })
-  const stop = (run: Run): Effect.Effect<void> => (entry.runs.delete(run), publish)
+    const start = Effect.suspend(() => (entry.runs.add(run), publish))
+    const stop = Effect.fnUntraced(function* (exit: Exit.Exit<unknown, unknown>) {
+      if (Exit.isFailure(exit) && !Cause.isInterruptedOnly(exit.cause)) {
+        entry.lastFailure = Option.some({ time: yield* DateTime.now, cause: exit.cause })
+        yield* Metric.increment(failures)
+      }
+      entry.runs.delete(run)
+      yield* publish
+    })
+    yield* Effect.acquireRelease(start, (_, exit) => stop(exit))
 
-  /** A handler that hangs causes no event, so only a timer can show its lag. An idle consumer has none. */
-  const keepMeasuring = (run: Run): Effect.Effect<never> =>
-    Effect.sync(() => (run.lag = run.tracker.measure())).pipe(
+    // A handler that hangs causes no event, so only a timer can show its lag. The timer stops while there is no lag.
+    yield* Effect.sync(() => (run.lag = tracker.measure())).pipe(
       Effect.zipRight(publish),
       Effect.delay(measuringInterval),
-      run.tracker.mayLag.whenOpen,
-      Effect.forever
+      tracker.mayLag.whenOpen,
+      Effect.forever,
+      Effect.interruptible,
+      Effect.forkScoped
     )
 
-  /** Once for a run. A commit that fails in the background only interrupts it, so commits report here too. */
-  const recordFailure = Effect.fnUntraced(function* (cause: Cause.Cause<unknown>) {
-    if (Cause.isInterruptedOnly(cause) || !latest || latest.hasFailed) return
-    latest.hasFailed = true
-    entry.lastFailure = Option.some({ time: yield* DateTime.now, cause })
-    yield* Metric.increment(tagged(TableMetrics.failures, tags))
-  })
+    const recordCommit = Effect.gen(function* () {
+      entry.lastCommit = Option.some(yield* DateTime.now)
+      yield* Metric.increment(commits)
+    })
 
-  const recordCommit = Effect.gen(function* () {
-    entry.lastCommit = Option.some(yield* DateTime.now)
-    yield* Metric.increment(tagged(TableMetrics.commits, tags))
-  })
-
-  const setCommitting = (isCommitting: boolean): Effect.Effect<void> =>
-    Effect.sync(() => latest?.tracker.setCommitting(isCommitting))
-
-  return {
-    watch: (use) =>
-      Effect.scopedWith((scope) =>
-        Scope.extend(Effect.acquireRelease(start, stop), scope).pipe(
-          Effect.tap((run) => Effect.forkIn(Effect.interruptible(keepMeasuring(run)), scope)),
-          Effect.flatMap(use),
-          Effect.onError((cause) => recordFailure(cause))
+    return {
+      tracker,
+      isCaughtUp: () => run.caughtUp,
+      recordBatch: Effect.fnUntraced(function* ({ rows, badRows, caughtUp }) {
+        run.caughtUp = caughtUp
+        tracker.handled(rows + badRows)
+        yield* Metric.update(skippedRows, badRows)
+        yield* Metric.update(handledRows, rows)
+      }),
+      committing: (commit) =>
+        Effect.sync(() => tracker.setCommitting(true)).pipe(
+          Effect.zipRight(withSpan("Consumer.commit", tags)(commit)),
+          Effect.tap(recordCommit),
+          Effect.ensuring(Effect.sync(() => tracker.setCommitting(false)))
         )
-      ),
-    committing: (commit) =>
-      setCommitting(true).pipe(
-        Effect.zipRight(withSpan("Consumer.commit", tags)(commit)),
-        Effect.tap(recordCommit),
-        Effect.onError((cause) => recordFailure(cause)),
-        Effect.ensuring(setCommitting(false))
-      )
-  }
-}
+    }
+  })

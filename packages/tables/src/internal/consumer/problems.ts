@@ -1,8 +1,13 @@
 /** The problems that a consumer can go on past, and what it says of them. */
+import type * as Arr from "effect/Array"
+import * as Effect from "effect/Effect"
+import type { OnProblem } from "../../Consumer.js"
 import type { TableDataException } from "../../TableDataException.js"
 import { errorsOf } from "../errors.js"
 
 export type Problem = "onBadRow" | "onReplaced" | "onLost"
+
+export type Policies<E, R> = Readonly<Record<Problem, OnProblem<E, R>>>
 
 export const remedies = {
   replaced:
@@ -10,7 +15,7 @@ export const remedies = {
   lost: "put it back, or set `onLost` to go on without it"
 }
 
-export const warnings: Record<Problem, string> = {
+const warnings: Record<Problem, string> = {
   onBadRow: "Skipping rows that do not decode",
   onReplaced: "Skipping a location that was replaced",
   onLost: "Going on past a location that was removed before it was read"
@@ -19,6 +24,19 @@ export const warnings: Record<Problem, string> = {
 export const problemOf = ({ reason }: TableDataException): Problem => {
   if (reason === "InvalidRow") return "onBadRow"
   return reason === "LocationReplaced" ? "onReplaced" : "onLost"
+}
+
+/** Gives errors of one kind to the user's function, or warns of them once. */
+export const applyPolicy = <E, R>(
+  consumer: string,
+  policies: Policies<E, R>,
+  errors: Arr.NonEmptyReadonlyArray<TableDataException>
+): Effect.Effect<void, E, R> => {
+  const problem = problemOf(errors[0])
+  const policy = policies[problem]
+  if (typeof policy === "function") return Effect.forEach(errors, (error) => policy(error), { discard: true })
+  const annotations = { consumer, count: errors.length, error: errors[0].message }
+  return Effect.annotateLogs(Effect.logWarning(warnings[problem]), annotations)
 }
 
 export const withRemedy = ({

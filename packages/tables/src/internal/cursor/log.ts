@@ -45,9 +45,8 @@ export const record = (
     let { locations } = head
     let count = 0
     for (const change of Positions.changes(before, after)) {
-      const [id, position] = change
-      entries.set(id, toEntry(change))
-      locations += Number(position !== undefined) - Number(Positions.get(before, id) !== undefined)
+      entries.set(change[0], toEntry(change))
+      locations += Positions.sizeChange(before, change)
       if (++count % changesPerTurn === 0) yield* yieldToEventLoop
     }
     return { ...head, locations, entries: Array.from(entries.values()) }

@@ -46,6 +46,10 @@ export const get = (positions: Positions, id: string): Position | undefined => {
   return positions[outer]?.[inner]?.get(id)
 }
 
+/** 1 if the change adds an id, -1 if it drops one, and else 0. */
+export const sizeChange = (positions: Positions, [id, position]: Change): number =>
+  Number(position !== undefined) - Number(get(positions, id) !== undefined)
+
 /** Applies the changes in turn, and copies each leaf that they touch once. */
 export const update = (positions: Positions, changes: Iterable<Change>): Positions => {
   const branches = new Map<number, Array<Leaf>>()
