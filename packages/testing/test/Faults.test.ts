@@ -4,6 +4,7 @@ import { FileHandle, LocalChannels, MemoryBackend, MemoryChannels, SeekableChann
 import { Faults, ProviderConformance } from "millrace/testing"
 import { allX, collect, follow } from "../../datasets/test/support/tables.js"
 import { bytes, content, directory, reasonOf } from "../../files/test/support/files.js"
+import { keyedSubject } from "../../tables/test/resume/markedBackends.js"
 import { settle } from "../../tables/test/support/time.js"
 import { schema, tableOf, valuesOf } from "./support/arrow.js"
 
@@ -129,6 +130,41 @@ describe("Faults", () => {
         expect(yield* allX(yield* service.makeTable("t"))).toEqual([1, 2, 1, 2])
       })
     )
+  )
+
+  it.scopedLive("passes on all that a backend with marks says", () =>
+    Effect.gen(function* () {
+      const { backend, append } = keyedSubject()
+      const awaited = []
+      const truncating = {
+        ...backend,
+        awaitMarks: (_table, marks) => Effect.sync(() => awaited.push(...marks)),
+        readAfter: (table, key, request) =>
+          Effect.map(backend.readAfter(table, key, request), ([first]) => [
+            { ...first, isLast: true, earlierRows: request.after && "removed" }
+          ])
+      }
+      const updates = (from) =>
+        Effect.flatMap(Service, (service) => service.makeTable("t")).pipe(
+          Effect.flatMap((table) => collect(table.updates({ from }))),
+          Effect.provide(Faults.layerBackend(Service, truncating))
+        )
+      yield* append(
+        "a",
+        [1, 2, 3].map((id) => ({ id, text: null }))
+      )
+      const before = yield* updates()
+      expect(
+        before.map(({ _tag }) => _tag),
+        "isLast"
+      ).toEqual(["Added", "CaughtUp"])
+      const after = yield* updates(before.at(-1).cursor)
+      expect(
+        after.map(({ _tag }) => _tag),
+        "earlierRows"
+      ).toEqual(["Removed", "Added", "CaughtUp"])
+      expect(awaited, "awaitMarks").toEqual(["2"])
+    })
   )
 
   it.scoped("is shared by Layers that are provided together", () =>

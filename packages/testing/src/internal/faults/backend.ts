@@ -28,10 +28,13 @@ export const faultyBackend = <T, L>(
   const after = real.readAfter?.bind(real)
   const end = real.tableLocationEnd?.bind(real)
   const ends = real.subscribeToTableLocationEnd?.bind(real)
+  const awaitMarks = real.awaitMarks?.bind(real)
   const changes = real.changesAfter?.bind(real)
   const tableEnd = real.tableEnd?.bind(real)
 
   const backend: Backend.Operations<T, L> = {
+    // For the members that Millrace's own backends keep under symbols. Each operation is replaced below.
+    ...real,
     tableSchema: (table) => effect("tableSchema", textOf(table), () => real.tableSchema(table)),
     tableLocations: (table) => stream("tableLocations", textOf(table), () => real.tableLocations(table)),
     tableLocationSize: (table, key) =>
@@ -72,8 +75,10 @@ export const faultyBackend = <T, L>(
         Effect.map(
           effect("readColumns", textOf(key), () => after(table, key, request)),
           (segments) =>
-            segments.map(({ mark, bytes, fetch }) => ({
+            segments.map(({ mark, earlierRows, isLast, bytes, fetch }) => ({
               mark,
+              earlierRows,
+              isLast,
               bytes,
               fetch: effect("fetch", textOf(key), () => fetch)
             }))
@@ -85,6 +90,9 @@ export const faultyBackend = <T, L>(
     ...(ends && {
       subscribeToTableLocationEnd: (table, key) =>
         stream("subscribeToTableLocationSize", textOf(key), () => ends(table, key))
+    }),
+    ...(awaitMarks && {
+      awaitMarks: (table, marks) => effect("tableLocations", textOf(table), () => awaitMarks(table, marks))
     }),
     ...(changes && {
       changesAfter: (table, request) => stream("tableLocations", textOf(table), () => changes(table, request))
