@@ -86,16 +86,21 @@ describe("the output", () => {
     expect(full).toMatchObject({ code: 1, stderr: "millrace: the output cannot be written: ENOSPC\n" })
   })
 
-  it.scopedLive.runIf(process.platform === "linux")("ends after `| head -1` though no more rows come", () =>
+  /** Follows a log of one row in a process of its own, whose output goes to `reader`. The log is `$1`. */
+  const followInto = (reader, environment = "") =>
     Effect.gen(function* () {
-      const root = yield* treeOf({ "a.parquet": xs(1) })
-      const pipeline =
-        'set -o pipefail; timeout 50 "$0" --import tsx packages/cli/src/bin.ts rows -f "$1" | head -1'
+      const root = yield* treeOf({ "a.ndjson": '{"x":1}\n' })
+      const command = `timeout 50 env ${environment} "$0" --import tsx packages/cli/src/bin.ts rows -f "$1"`
+      const args = ["-c", `set -o pipefail; ${command} | ${reader}`, process.execPath, `${root}/a.ndjson`]
       const cwd = fileURLToPath(new URL("../../..", import.meta.url))
-      const result = yield* Effect.promise(() =>
-        promisify(execFile)("bash", ["-c", pipeline, process.execPath, root], { cwd })
-      )
+      const result = yield* Effect.promise(() => promisify(execFile)("bash", args, { cwd }))
       expect(result).toEqual({ stdout: '{"x":1}\n', stderr: "" })
     })
+  const onLinux = it.scopedLive.runIf(process.platform === "linux")
+
+  onLinux("ends after `| head -1` though no more rows come", () => followInto("head -1"))
+
+  onLinux("ends at the next row where there is no `tail`", () =>
+    followInto(`{ head -1; exec <&-; sleep 0.2; echo '{"x":2}' >> "$1"; }`, "PATH=/nonexistent")
   )
 })

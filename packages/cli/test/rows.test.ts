@@ -147,6 +147,18 @@ describe("filters", () => {
     }
   })
 
+  test("names only those forms of a value that a command line has", function* () {
+    const root = yield* treeOf({ "a.parquet": parquetOf(allValues) })
+    for (const [filter, message] of [
+      ["price=cheap", /expected decimal text/],
+      ["millis=soon", /expected ISO 8601 text/],
+      ["clock=noon", /expected text such as "13:45:00"\n/],
+      ["span=1", /only by =null or !=null/]
+    ]) {
+      expect(yield* errorOf(2, "rows", root, "-w", filter)).toMatch(message)
+    }
+  })
+
   test("opens no file of another partition, and gives no rows for one that is missing", function* () {
     const root = yield* treeOf({ "h=1/a.parquet": "damaged", "h=2/a.parquet": xs(2) })
     expect(yield* xsOf(root, "-w", "h=2")).toEqual([2])
@@ -171,10 +183,10 @@ describe("--follow", () => {
     expect(yield* result).toEqual({ code: 0, stdout: '{"h":"1","x":1}\n{"h":"3","x":3}\n', stderr: "" })
   })
 
-  test("waits for a first file if the columns have types", function* () {
+  test("waits for a missing file if the columns have types", function* () {
     const root = yield* treeOf({})
     const log = join(root, "app.ndjson")
-    expect(yield* errorOf(1, "rows", "-f", root)).toMatch(/to wait for one, name the columns in --columns/)
+    expect(yield* errorOf(1, "rows", "-f", log)).toMatch(/to wait for it, name the columns in --columns/)
     const { result } = start([
       "rows",
       "-fn1",
@@ -189,6 +201,28 @@ describe("--follow", () => {
     yield* Effect.sleep("50 millis")
     yield* put(root, "app.ndjson", '{"x":1}\n')
     expect((yield* result).stdout).toBe('{"x":1}\n')
+  })
+
+  for (const [location, name, content] of [
+    ["app.ndjson", "app.ndjson", '{"x":1}\n'],
+    ["app.log", "app.log", '{"x":1}\n'],
+    ["", "a.csv", "x\n1\n"],
+    ["", "a.parquet", xs(1)]
+  ]) {
+    test(`waits for the first rows of ${name} in an empty ${location ? "file" : "directory"}`, function* () {
+      const root = yield* treeOf(location ? { [location]: "" } : {})
+      const { result, stderr } = start(["rows", "-fn1", join(root, location), "-o", "pollInterval=10 millis"])
+      yield* waitUntil(() => stderr.text !== "")
+      yield* Effect.sleep("30 millis")
+      yield* put(root, name, content)
+      expect((yield* result).stdout, stderr.text).toBe('{"x":1}\n')
+      expect(stderr.text).toMatch(/^millrace: warning: Waiting for the first rows[^\n]*\n$/)
+    })
+  }
+
+  test("gives a last line without its end, once told that files arrive whole", function* () {
+    const root = yield* treeOf({ "a.csv": "x\n1\n2" })
+    expect(yield* xsOf(root, "-fn2", "-o", "text.wholeFiles=true")).toEqual([1, 2])
   })
 
   test("fails when a file that it has read is replaced", function* () {

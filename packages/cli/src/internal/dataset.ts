@@ -31,8 +31,10 @@ export const textFormatOf = (name: string): "csv" | "ndjson" | undefined => {
   return extension === undefined ? undefined : /json/i.test(extension) ? "ndjson" : "csv"
 }
 
-/** The table that is opened afterwards gives the same warnings. */
-const quietly = <A, E, R>(look: Effect.Effect<A, E, R>): Effect.Effect<A, E, Exclude<R, Scope.Scope>> =>
+/** Takes a first look at a table without its warnings, which come again when it is opened for good. */
+export const quietly = <A, E, R>(
+  look: Effect.Effect<A, E, R>
+): Effect.Effect<A, E, Exclude<R, Scope.Scope>> =>
   Logger.withMinimumLogLevel(Effect.scoped(look), LogLevel.None)
 
 const withTypes = (fields: Fields, { types }: TableRequest): Fields =>

@@ -3,6 +3,7 @@ import { Columns, Table } from "@millrace/tables"
 import { DataType, type Field } from "apache-arrow"
 import * as Either from "effect/Either"
 import { UsageError } from "./errors.js"
+import { withFlags } from "./messages.js"
 import { quote } from "./stdio.js"
 import { isBinary, valueTypeOf } from "./typeKinds.js"
 import { parseWord, parseWords, quotedPattern, type Word } from "./words.js"
@@ -110,7 +111,7 @@ export const toWhere = (
     const checked = Either.flatMap(toEntry(type, own), (entry) =>
       Either.map(Table.toPredicate(type, entry), () => [name, entry] as const)
     )
-    return [Either.mapLeft(checked, (problem) => `--where ${quote(name)}: ${withoutJavaScript(problem)}`)]
+    return [Either.mapLeft(checked, (problem) => `--where ${quote(name)}: ${reword(problem)}`)]
   })
   return Either.mapBoth(Either.all(entries), {
     onLeft: (message) => new UsageError({ message }),
@@ -118,13 +119,5 @@ export const toWhere = (
   })
 }
 
-/** The library also names forms of values that a command line cannot have. */
-const withoutJavaScript = (problem: string): string =>
-  problem
-    .replace(/^(-?\d+)n /, "$1 ")
-    .replace(
-      /a BigDecimal, a number, a bigint or |a Date, a bigint of [^,]*, or |, or a bigint of [^,]*$/,
-      ""
-    )
-    .replace("a Duration or a bigint of", "a count of")
-    .replace("null, { ne: null } or a predicate", "=null or !=null")
+/** A command line has no `n` after a bigint. */
+const reword = (problem: string): string => withFlags(problem.replace(/^(-?\d+)n /, "$1 "))

@@ -9,8 +9,8 @@ import type { TableRequest } from "./TableRequest.js"
 
 const declareAll = "name the columns in --columns and give each a --type"
 
-/** Whole phrases come before the names in them. */
-const remedies: ReadonlyArray<readonly [RegExp, string]> = [
+/** Phrases of the library, each with its wording here. Whole phrases come before the names in them. */
+export const remedies: ReadonlyArray<readonly [RegExp, string]> = [
   [/declare a `schema` that leaves it out, or gives it a type that holds the values of both/g, declareAll],
   [/declare a `schema` without it/g, "name the other columns in --columns and give each a --type"],
   [/declare it in `schema` as (.*?), and each/g, `${declareAll}, this one $1; each`],
@@ -32,7 +32,7 @@ const remedies: ReadonlyArray<readonly [RegExp, string]> = [
     "give the directory that holds _delta_log as the only location"
   ],
   [/`identity: "path"`/g, "--option identity=path"],
-  [/`skipChangeCommits`/g, "--option skipChangeCommits=true"],
+  [/`skipChangeCommits` or `onReplaced`/g, "--option skipChangeCommits=true"],
   [/needs requesterPays/g, "needs --option requesterPays=true"],
   [/no credentials could be loaded/g, "$&; for a public bucket, give --option credentials=anonymous"],
   [/no region is set; pass one/g, "no region is set; give --option region=…"],
@@ -42,30 +42,32 @@ const remedies: ReadonlyArray<readonly [RegExp, string]> = [
   [/`onBadFile`/g, "--skip-bad-files"],
   [/`refreshing`/g, "--follow"],
   [/`schema`/g, "--type"],
-  [/`(columns|exclude|format|partitions|where)`/g, "--$1"]
+  [/`(columns|exclude|format|partitions|where)`/g, "--$1"],
+  // Forms of values that a command line cannot have.
+  [/a BigDecimal, a number, a bigint or /g, ""],
+  [/a Date, a bigint of nanoseconds since 1970, or /g, ""],
+  [/, or a bigint of nanoseconds since midnight/g, ""],
+  [/a Duration or a bigint of/g, "a count of"],
+  [/null, \{ ne: null \} or a predicate/g, "=null or !=null"]
 ]
 
-const withFlags = (text: string): string =>
+export const withFlags = (text: string): string =>
   remedies.reduce((result, [phrase, replacement]) => result.replace(phrase, replacement), text)
 
-const remedyFor = (
-  { description, reason }: TableDataException,
-  request: TableRequest
-): string | undefined => {
-  if (reason === "NotFound" && request.follow && description.includes("none was declared")) {
-    return `to wait for one, ${declareAll}`
-  }
-  const isDamaged = reason === "CorruptFile" || reason === "IncompleteFile"
-  return isDamaged && !request.skipBadFiles && !/`(onBadFile|format|text\.\w+)`/.test(description)
-    ? "--skip-bad-files or --exclude leaves it out"
-    : undefined
-}
+/** Whether the location exists, but has no record or whole file to take the columns from. */
+export const hasNoSchemaYet = (error: unknown): boolean =>
+  error instanceof TableDataException &&
+  error.reason === "NotFound" &&
+  error.description.includes("to take the schema from")
 
-/** Adds the remedy to those errors of a dataset that name none. */
-export const withRemedy = <E>(error: E, request: TableRequest): E | TableDataException => {
+/** Adds the remedy to an error about a damaged file, if it names none. */
+export const withRemedy = <E>(error: E, { skipBadFiles }: TableRequest): E | TableDataException => {
   if (!(error instanceof TableDataException)) return error
-  const remedy = remedyFor(error, request)
-  return remedy ? new TableDataException({ ...error, description: `${error.description}; ${remedy}` }) : error
+  const { description, reason } = error
+  const isDamaged = reason === "CorruptFile" || reason === "IncompleteFile"
+  if (!isDamaged || skipBadFiles || /`(onBadFile|format|text\.\w+)`/.test(description)) return error
+  const remedy = "--skip-bad-files or --exclude leaves it out"
+  return new TableDataException({ ...error, description: `${description}; ${remedy}` })
 }
 
 const withDetails = (text: string, details: Iterable<readonly [string, unknown]>): string => {

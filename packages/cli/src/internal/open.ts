@@ -3,12 +3,13 @@ import { SeekableChannelsProvider } from "@millrace/channels"
 import type { Table, TableDataException } from "@millrace/tables"
 import type { DataType, Field } from "apache-arrow"
 import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
 import * as Option from "effect/Option"
 import { fieldsNamed } from "./columns.js"
-import { openDataset, textFormatOf } from "./dataset.js"
+import { openDataset, quietly, textFormatOf } from "./dataset.js"
 import { type CommandError, type OutputClosed, UsageError } from "./errors.js"
 import { toWhere } from "./filters.js"
-import { withRemedy } from "./messages.js"
+import { hasNoSchemaYet, withRemedy } from "./messages.js"
 import { Output } from "./Output.js"
 import { quote } from "./stdio.js"
 import { openStore } from "./store.js"
@@ -102,25 +103,45 @@ const select = Effect.fnUntraced(function* (table: Table.Table, isDelta: boolean
   return { request, table, isDelta, fields, where }
 })
 
+const openTable = Effect.fnUntraced(function* (given: TableRequest) {
+  const store = yield* SeekableChannelsProvider.SeekableChannelsProvider
+  const [location = "", ...others] = given.locations
+  if (others.length === 0 && (yield* hasDeltaLog(store, location)))
+    return yield* select(yield* openDelta(location, given), true, given)
+
+  const isUnknown = others.length === 0 && !given.format && !textFormatOf(location)
+  const isJson = isUnknown && (yield* startsLikeJson(store, location))
+  const request: TableRequest = isJson ? { ...given, format: "ndjson" } : given
+  const table = yield* Effect.mapError(openDataset(request), (error) => withRemedy(error, request))
+  return yield* select(table, false, request)
+})
+
+/** An empty log or directory tells no columns, so `--follow` looks again until it does. */
+const openOrWait = Effect.fnUntraced(function* (request: TableRequest, output: Output) {
+  const open = openTable(request)
+  const first = yield* Effect.either(open)
+  if (Either.isRight(first) || !request.follow || !hasNoSchemaYet(first.left)) return yield* first
+  output.setProgress(undefined)
+  yield* Effect.logWarning("Waiting for the first rows", first.left)
+  const look = Effect.delay(quietly(open), request.options.table.pollInterval ?? "1 second")
+  yield* Effect.retry(look, { while: hasNoSchemaYet })
+  return yield* open
+})
+
 /** Keeps the table open while `use` runs. */
 export const withSelection = (
-  given: TableRequest,
-  use: (selection: Selection) => Effect.Effect<void, Failure>
+  request: TableRequest,
+  use: (selection: Selection, output: Output) => Effect.Effect<void, Failure>
 ): Effect.Effect<void, Failure, Output> =>
   Effect.gen(function* () {
     const output = yield* Output
     output.setProgress("Listing files and reading their schemas")
-
-    const store = yield* openStore(given)
-    const [location = "", ...others] = given.locations
-    const isDelta = others.length === 0 && (yield* hasDeltaLog(store, location))
-    const isUnknown = others.length === 0 && !isDelta && !given.format && !textFormatOf(location)
-    const isJson = isUnknown && (yield* startsLikeJson(store, location))
-    const request: TableRequest = isJson ? { ...given, format: "ndjson" } : given
-    const opening = isDelta ? openDelta(location, request) : openDataset(request)
-    yield* Effect.provideService(opening, SeekableChannelsProvider.SeekableChannelsProvider, store).pipe(
-      Effect.flatMap((table) => select(table, isDelta, request)),
-      Effect.flatMap(use),
-      Effect.mapError((error) => (isDelta ? error : withRemedy(error, request)))
+    const selection = yield* Effect.provideServiceEffect(
+      openOrWait(request, output),
+      SeekableChannelsProvider.SeekableChannelsProvider,
+      openStore(request)
+    )
+    yield* Effect.mapError(use(selection, output), (error) =>
+      selection.isDelta ? error : withRemedy(error, request)
     )
   }).pipe(Effect.scoped)

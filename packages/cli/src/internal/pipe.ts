@@ -24,8 +24,9 @@ const socketClosed = (fd: number): Effect.Effect<void> =>
   )
 
 /**
- * Only poll(2) tells of a pipe, and Node does not offer it. GNU tail calls it while it follows a file, and dies of
- * SIGPIPE. It writes nothing, and ends with this process. Where there is no such tail, the next write finds out.
+ * Without a write, only poll(2) tells that a pipe's reader has gone, and Node does not offer it. GNU tail polls its
+ * output while it follows a file, and then dies of SIGPIPE. It writes nothing here, and ends with this process.
+ * Without /proc or GNU tail this never ends, and the next write finds out.
  */
 const pipeClosed = (fd: number): Effect.Effect<void> =>
   Effect.async<void>((resume) => {

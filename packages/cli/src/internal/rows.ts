@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { structForm } from "./json.js"
 import { type Failure, type Selection, withSelection } from "./open.js"
-import { counted, Output } from "./Output.js"
+import { counted, type Output } from "./Output.js"
 import type { TableRequest } from "./TableRequest.js"
 
 /** About what a pipe holds. */
@@ -50,6 +50,4 @@ export const printRows = (
   request: TableRequest,
   options: RowsOptions
 ): Effect.Effect<void, Failure, Output> =>
-  Effect.flatMap(Output, (output) =>
-    withSelection(request, (selection) => writeRows(selection, options, output))
-  )
+  withSelection(request, (selection, output) => writeRows(selection, options, output))

@@ -8,7 +8,7 @@ import { textFormatOf } from "./dataset.js"
 import { type Failure, type Selection, withSelection } from "./open.js"
 import { openSource } from "./openSource.js"
 import { findOutliers } from "./outliers.js"
-import { counted, Output } from "./Output.js"
+import { counted, type Output } from "./Output.js"
 import { isIdentifier, isUndeclarable, structSource } from "./schemaSource.js"
 import { escapeControls, quote } from "./stdio.js"
 import type { TableRequest } from "./TableRequest.js"
@@ -104,4 +104,4 @@ const writeSchema = (selection: Selection, output: Output) =>
   })
 
 export const printSchema = (request: TableRequest): Effect.Effect<void, Failure, Output> =>
-  Effect.flatMap(Output, (output) => withSelection(request, (selection) => writeSchema(selection, output)))
+  withSelection(request, writeSchema)

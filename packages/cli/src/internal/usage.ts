@@ -88,7 +88,8 @@ Filters:
 Options:
   Files   pathTemplate, identity
   Text    text.delimiter, text.header, text.encoding, text.decimal,
-          text.dateOrder, text.nulls
+          text.dateOrder, text.nulls, text.quotes, text.keepEmptyRows,
+          text.wholeFiles
   Delta   version, timestamp, skipChangeCommits
   Bucket  region, endpoint, profile, credentials=anonymous, requesterPays,
           requestTimeout
