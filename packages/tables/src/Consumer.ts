@@ -19,14 +19,14 @@ import type { Shard, Table, Where } from "./Table.js"
 import type { TableDataException } from "./TableDataException.js"
 import type { Partitions } from "./TableLocation.js"
 
-/** Some of a batch's rows, which lie together in one location. */
+/** Where some consecutive rows of a batch come from. */
 export interface Source {
   /** The id of the location; for a dataset, the path of the file below the root. */
   readonly location: string
   readonly partitions: Partitions
-  /** The place of the first of them within the location. */
+  /** The place of the first row within the location. */
   readonly offset: number
-  /** How many they are. Bad rows, and rows that `where` has left out, may lie between them. */
+  /** How many rows. Bad rows, and rows that `where` has left out, may lie between them. */
   readonly rows: number
 }
 
@@ -44,19 +44,19 @@ export interface Info {
 export type OnProblem<E = never, R = never> =
   "fail" | "skip" | ((error: TableDataException) => Effect.Effect<unknown, E, R>)
 
-/** What any consumer is told. */
+/** The options that every kind of consumer takes. */
 export interface CommonOptions<A, E = never, R = never, RS = never, EP = never, RP = never> {
   /** What its cursor is kept under. One consumer runs under a name at a time. */
   readonly name: string
   readonly schema: RowSchema<A, RS>
   /** Called for one batch at a time, and never without rows. If it fails, the consumer ends. */
   readonly handle: (rows: ReadonlyArray<A>, info: Info) => Effect.Effect<unknown, E, R>
-  /** The rows to handle, by any columns. It belongs to the name, and cannot change. */
+  /** The rows to handle, by any columns. To change it, use a new name. */
   readonly where?: Where | undefined
   readonly shard?: Shard | undefined
   /** Where the first run under this name starts. At the start by default. */
   readonly from?: "start" | "now" | undefined
-  /** The most rows in a batch, but for a backend with marks, whose segments stay whole. 1,000 by default. */
+  /** The most rows in a batch. 1,000 by default. A backend with marks can exceed it, since its segments stay whole. */
   readonly batchSize?: number | undefined
   /** How long rows wait for more to fill their batch. Zero by default. */
   readonly batchWindow?: Duration.DurationInput | undefined

@@ -53,7 +53,7 @@ export interface OpenOptions {
   readonly where?: Where | undefined
   /** The bound on what each stream fetches ahead; one larger block is still read, alone. 32 MiB by default. */
   readonly readAheadBytes?: number | undefined
-  /** The name that the table had before, as its cursors give it in `table`. They and their checkpoints then go on. */
+  /** The table's earlier name, as in `Cursor.table`. Cursors and checkpoints made under that name are then accepted. */
   readonly movedFrom?: string | undefined
 }
 
@@ -71,7 +71,7 @@ export interface ReadOptions {
 /** A test of one value, which may be null. The column's type decides what else it can be. */
 export type Predicate = (value: PartitionValue) => boolean
 
-/** A predicate that may say which type its column has, as in `(day: string) => …`. Methods allow that. */
+/** A predicate that may narrow its parameter, as in `(day: string) => …`. TypeScript allows that only of a method. */
 type ColumnPredicate = { test(value: PartitionValue): boolean }["test"]
 
 /** What a column is compared with. It is converted to the column's type exactly, or refused. */

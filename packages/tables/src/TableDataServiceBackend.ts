@@ -74,8 +74,8 @@ export interface MarkedSegment extends Pick<Segment<unknown, RecordBatch | "skip
   /** Cursors store it, so it must mean the same to every later process. */
   readonly mark: string
   /**
-   * Says that all rows before this segment are gone, as after a truncation; or, with "lost", that some went before they
-   * were read. Streams report it in its place.
+   * Says that all rows before this segment are gone, as after a truncation. "lost" says that some went before they
+   * were read. Streams report the removal just before this segment's rows.
    */
   readonly earlierRows?: "removed" | "replaced" | "lost" | undefined
   /** Says that no rows follow before `upTo`, though this segment has another mark. */
@@ -201,7 +201,7 @@ export const locationSubscription = <L>(
  *   )
  */
 export const sizeSubscription = (subscribe: Subscribe<number>): Stream.Stream<number, unknown> =>
-  // Whatever is no row count is passed on, for the service to refuse.
+  // Sizes merge to the largest. A value that is not a row count is kept, so that the service refuses it.
   fromCallbacks(
     subscribe,
     () => 0,

@@ -95,13 +95,11 @@ describe("refreshing tables", () => {
     yield* Effect.zipRight(closeFirst, append("a", 3))
     expect(yield* second.take).toBe("a: 3")
     expect(yield* tables[0].size).toBe(3)
-    const counts = [
-      "subscribeToTableLocations",
-      "subscribeToTableLocationSize",
-      "tableLocations",
-      "tableLocationSize"
-    ]
-    expect([spy.open, ...counts.map(spy.count)]).toEqual([3, 1, 2, 0, 0])
+    expect(spy.open).toBe(3)
+    expect(spy.count("subscribeToTableLocations")).toBe(1)
+    expect(spy.count("subscribeToTableLocationSize")).toBe(2)
+    expect(spy.count("tableLocations")).toBe(0)
+    expect(spy.count("tableLocationSize")).toBe(0)
     yield* closeSecond
     expect(spy.open).toBe(0)
   })

@@ -267,7 +267,8 @@ describe("filter", () => {
     for (const keys of [["hidden"], ["a", "hidden too"], []])
       yield* inner.provider.controller.handleListing(keys.map(at))
     yield* activation.activationFailed(boom)
-    expect([...(yield* take(changes, 2)), yield* reasonOf(changes.take)]).toEqual(["+a", "-a", "Io"])
+    expect(yield* take(changes, 2)).toEqual(["+a", "-a"])
+    expect(yield* reasonOf(changes.take)).toBe("Io")
   })
 
   test("reports a predicate that throws", function* () {

@@ -28,9 +28,9 @@ export interface Restarts {
 }
 
 /**
- * Runs a share until its table ends. The cluster interrupts this if the share is another runner's. So one that is
- * fenced and still here must take its cursor back, whatever `retry` says, and waits longer each time in case the
- * rival is doing the same.
+ * Runs a share until its table ends. If the share moves to another runner, the cluster interrupts this. So a share
+ * that is fenced but not interrupted still belongs here, and takes its cursor back whatever `retry` says. It waits
+ * longer each time, in case the rival is doing the same.
  */
 export const keepRunning = <E, R>(
   run: Effect.Effect<void, E | Fenced, R>,

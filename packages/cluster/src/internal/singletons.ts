@@ -21,7 +21,7 @@ const keyOf = ({ cursorTable, name }: Identity): string => JSON.stringify([curso
 
 const keysInUse = new WeakMap<Sharding["Type"], Set<string>>()
 
-/** Keeps the consumer's name to it on this runner, until the scope closes. The cluster dies of a name that comes twice. */
+/** Refuses a second consumer of this name on this runner, since registering a singleton twice is a defect. */
 export const reserveName = (identity: Identity): Effect.Effect<void, TableDataException, Sharding | Scope> =>
   Effect.gen(function* () {
     const [sharding, key] = [yield* Sharding, keyOf(identity)]
@@ -35,10 +35,10 @@ export const reserveName = (identity: Identity): Effect.Effect<void, TableDataEx
   }).pipe(Effect.uninterruptible)
 
 const timeToJoin = "15 seconds"
-/** The cluster tells neither its groups nor how many shards they have, so this many are asked for. */
+/** The cluster does not say which groups it has, or how many shards, so this many shards are checked. */
 const shardsToProbe = 1024
 
-/** The cluster takes a singleton for any group, and never starts it if no runner serves that. */
+/** The cluster accepts a singleton for any group, but never starts it if no runner serves that group. */
 export const warnIfOutsideGroup = ({ shardGroup }: Identity): Effect.Effect<void, never, Sharding> =>
   Effect.gen(function* () {
     const sharding = yield* Effect.delay(Sharding, timeToJoin)
@@ -49,8 +49,8 @@ export const warnIfOutsideGroup = ({ shardGroup }: Identity): Effect.Effect<void
   })
 
 /**
- * The cluster balances shards, and a singleton's shard is a hash of its name. So names are tried in an order that all
- * runners share, and one is kept only if no shard has fewer shares than its own.
+ * Names for the shares that spread them evenly, since the cluster balances shards and a singleton's shard is a hash
+ * of its name. All runners try the same names in the same order, and keep one only if no other shard has fewer shares.
  */
 const spreadNames = (
   sharding: Sharding["Type"],

@@ -17,7 +17,7 @@ export interface DivisibleConsumer<E, R> {
   readonly cursorTable: string
   /** How many shares the stored cursor has, if there is one. */
   readonly shares: Result<number | undefined>
-  /** Gives it this many, which go on where the old ones were. It gives false, and changes nothing, while they are `Apart`. */
+  /** Gives it this many, which go on where the old ones were. While those are `Misaligned`, it gives false. */
   readonly divide: (count: number) => Result<boolean>
   readonly run: (share: Table.Shard, pacing?: Pacing) => Result<void, E | Fenced, R>
 }
@@ -53,7 +53,7 @@ export const openConsumer = <A, E, R, RS, EP, RP>(
       const division = { name, origin: whole.origin, within, origins, start: whole.commonStart }
       return yield* divide(cursors, division).pipe(
         Effect.as(true),
-        Effect.catchTag("millrace/Apart", () => Effect.succeed(false))
+        Effect.catchTag("millrace/Misaligned", () => Effect.succeed(false))
       )
     })
 

@@ -45,7 +45,7 @@ export interface CursorTable {
   readonly readHead: (name: string) => Result<StoredHead | undefined>
   /** As `readHead`, but makes an empty head if there is none. */
   readonly ensureHead: (name: string) => Result<StoredHead>
-  /** Gives the new epoch, unless the head has left this one. It is `impatient`. */
+  /** Gives the new epoch, unless the head has left this one. It uses `lockTimeout`. */
   readonly raiseEpoch: (name: string, from: string) => Result<string | undefined>
   /** Gives the entries a page at a time, and fails if they are not those that the head counts. */
   readonly readEntries: <E>(
@@ -142,7 +142,7 @@ export const openCursorTable = (cursorTable = "millrace_cursors"): Result<Cursor
 
     const raiseEpoch: CursorTable["raiseEpoch"] = (name, from) =>
       Effect.map(
-        sql`UPDATE ${table} SET epoch = epoch + 1 WHERE ${isHead(name, from)} AND ${locks.impatient}
+        sql`UPDATE ${table} SET epoch = epoch + 1 WHERE ${isHead(name, from)} AND ${locks.lockTimeout}
           RETURNING CAST(epoch AS TEXT)`.values,
         ([row]) => row && String(row[0])
       )

@@ -31,32 +31,32 @@ export const sharesOf = (head: Head | undefined): number | undefined => head && 
 const namesOf = (name: string, count: number): Array<string> =>
   Arr.makeBy(count, (index) => shareName(name, { index, count }))
 
-/** An old share and a new one have locations in common if their indexes are equal modulo this of their counts. */
+/** An old share and a new one have locations in common if tsuccessor indexes are equal modulo the gcd of tsuccessor counts. */
 const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b))
 
 /** The shares are at different points of a table's log, and cannot be joined until they have caught up. */
-export class Apart extends Data.TaggedError("millrace/Apart") {}
+export class Misaligned extends Data.TaggedError("millrace/Misaligned") {}
 
 /**
- * The heads of the `count` shares, if `heirs` shares can go on from them. Positions can be dealt out freely, but a
- * share has one place in a table's log. So the old shares that a new one takes locations from must be one, or stand
- * between the same two changes.
+ * The heads of the `count` shares, if `newCount` shares can go on from them. A location's position can move to any
+ * share, but a share has only one place in a table's log. So if a new share takes locations from several old ones,
+ * those must all stand between the same two changes.
  */
 const headsToCarry = Effect.fnUntraced(function* (
   cursors: CursorTable,
   name: string,
   count: number,
-  heirs: number
+  newCount: number
 ) {
   const heads = yield* Effect.forEach(namesOf(name, count), (old) =>
     Effect.flatMap(cursors.readHead(old), (stored) =>
       stored?.head ? Effect.succeed(stored.head) : damaged(old)
     )
   )
-  const step = gcd(count, heirs)
-  const isApart = ({ mark, locations }: Head, index: number): boolean =>
+  const step = gcd(count, newCount)
+  const isMisaligned = ({ mark, locations }: Head, index: number): boolean =>
     mark !== heads[index % step]?.mark || (mark !== undefined && locations > 0)
-  return step < count && heads.some(isApart) ? yield* new Apart() : heads
+  return step < count && heads.some(isMisaligned) ? yield* new Misaligned() : heads
 })
 
 /** Heads stay when they are emptied, so that no epoch comes twice. */
@@ -71,23 +71,23 @@ const empty = ({ sql, table }: CursorTable, cursors: Fragment): Result =>
 
 const fence = ({ sql, table, locks }: CursorTable, cursors: Fragment): Result =>
   sql`UPDATE ${table} SET epoch = COALESCE(epoch, 0) + 1
-    WHERE ${cursors} AND location = '' AND ${locks.impatient}`.pipe(Effect.asVoid)
+    WHERE ${cursors} AND location = '' AND ${locks.lockTimeout}`.pipe(Effect.asVoid)
 
-/** Runs a transaction that gives whether it has fenced `cursors`, and then ends what their owners have left open. */
+/** Runs a transaction that gives whether it has fenced `cursors`, and then ends what tsuccessor owners have left open. */
 const supersede = <E>(
   { sql, locks, inTransaction }: CursorTable,
   cursors: Fragment,
   body: Result<boolean, E>
 ): Result<boolean, E> => {
   const heads = sql`${cursors} AND location = ''`
-  const transaction = inTransaction(Effect.zipRight(sql`SELECT ${locks.mortal}`, body))
-  return Effect.tap(locks.overriding(heads, transaction), (hasFenced) =>
+  const transaction = inTransaction(Effect.zipRight(sql`SELECT ${locks.idleTimeout}`, body))
+  return Effect.tap(locks.breakingLocks(heads, transaction), (hasFenced) =>
     hasFenced ? locks.endBatches(heads) : Effect.void
   )
 }
 
-/** Deals the stored cursor out to the new shares, or else `start`. The caller has locked its head. */
-const deal = Effect.fnUntraced(function* (
+/** Distributes the stored cursor, or else `start`, over the new shares. The caller has locked its head. */
+const distribute = Effect.fnUntraced(function* (
   cursors: CursorTable,
   { name, origin, origins, within }: Division,
   start: Bookmark | undefined
@@ -112,14 +112,17 @@ const deal = Effect.fnUntraced(function* (
     const step = gcd(count, names.length)
 
     for (const [index, old] of oldNames.entries()) {
-      const heirs = names.filter((_, heir) => heir % step === index % step)
-      yield* cursors.readEntries(old, heads[index], (page): Result<void, Apart> => {
-        // How far the share has come within a change of the log holds for all its heirs.
+      const successors = names.filter((_, next) => next % step === index % step)
+      yield* cursors.readEntries(old, heads[index], (page): Result<void, Misaligned> => {
+        // How far the share has come within a change of the log holds for each new share that follows it.
         const [positions, done] = Arr.partition(page, ([id]) => id === doneId)
-        if (done.length > 0 && step < count) return new Apart()
-        return Effect.all([write(positions), ...heirs.map((heir) => write(done, () => heir))], {
-          discard: true
-        })
+        if (done.length > 0 && step < count) return new Misaligned()
+        return Effect.all(
+          [write(positions), ...successors.map((successor) => write(done, () => successor))],
+          {
+            discard: true
+          }
+        )
       })
     }
     yield* empty(cursors, isOld)
@@ -141,7 +144,7 @@ const deal = Effect.fnUntraced(function* (
 })
 
 /** Gives the cursor as many shares as there are `origins`. It changes nothing if it has them, or if it fails. */
-export const divide = (cursors: CursorTable, division: Division): Result<void, Apart> =>
+export const divide = (cursors: CursorTable, division: Division): Result<void, Misaligned> =>
   Effect.gen(function* () {
     const { sql, table } = cursors
     const { name, origin, origins } = division
@@ -171,7 +174,7 @@ export const divide = (cursors: CursorTable, division: Division): Result<void, A
     const start = head ? undefined : yield* division.start
     const isOld = sql`name IN ${sql.in(namesOf(name, count))}`
     const attempt = Effect.flatMap(cursors.raiseEpoch(name, epoch), (raised) =>
-      raised === undefined ? Effect.succeed(false) : Effect.as(deal(cursors, division, start), true)
+      raised === undefined ? Effect.succeed(false) : Effect.as(distribute(cursors, division, start), true)
     )
     // If another has changed the head meanwhile, it was most likely in the same way.
     if (!(yield* supersede(cursors, isOld, attempt))) yield* divide(cursors, division)

@@ -1,6 +1,6 @@
 /**
  * Fencing keeps an earlier owner from committing, but a frozen one keeps the locks of its open transaction. So in
- * PostgreSQL each batch wears an advisory lock as a label, by which a successor finds its session and ends it.
+ * PostgreSQL each batch takes an advisory lock as a label, by which a successor finds its session and ends it.
  */
 import type { SqlClient } from "@effect/sql/SqlClient"
 import type { SqlError } from "@effect/sql/SqlError"
@@ -11,14 +11,17 @@ import * as Predicate from "effect/Predicate"
 export interface Locks {
   /** An expression over a head, which labels the transaction as a batch of that cursor. Nobody ever waits for it. */
   readonly label: Fragment
-  /** A condition that holds, and limits how long the rest of its transaction waits for a lock. */
-  readonly impatient: Fragment
+  /** A condition that is always true, and limits how long the rest of its transaction waits for a lock. */
+  readonly lockTimeout: Fragment
   /** An expression by which the server ends this transaction if its client freezes. */
-  readonly mortal: Fragment
+  readonly idleTimeout: Fragment
   /** Ends the open batches of the heads that meet a condition. */
   readonly endBatches: (heads: Fragment) => Effect.Effect<void, SqlError>
-  /** Runs an `impatient` effect, and again after ending the batches of `heads` whenever a lock has held it up. */
-  readonly overriding: <A, E>(heads: Fragment, effect: Effect.Effect<A, E>) => Effect.Effect<A, E | SqlError>
+  /** Runs an effect that uses `lockTimeout`. At each timeout, it ends the batches of `heads` and runs the effect again. */
+  readonly breakingLocks: <A, E>(
+    heads: Fragment,
+    effect: Effect.Effect<A, E>
+  ) => Effect.Effect<A, E | SqlError>
 }
 
 const lockNotAvailable = "55P03"
@@ -48,16 +51,16 @@ export const postgresLocks = (sql: SqlClient, table: Identifier): Locks => {
       Effect.asVoid,
       Effect.catchIf(hasCode(insufficientPrivilege), () => Effect.logWarning(notAllowed))
     )
-  const isHeldUp = hasCode(lockNotAvailable)
+  const isLockTimeout = hasCode(lockNotAvailable)
   return {
     label: sql`pg_advisory_xact_lock_shared(${key})`,
-    impatient: sql`set_config('lock_timeout', '1s', true) IS NOT NULL`,
-    mortal: sql`set_config('idle_in_transaction_session_timeout', '15s', true)`,
+    lockTimeout: sql`set_config('lock_timeout', '1s', true) IS NOT NULL`,
+    idleTimeout: sql`set_config('idle_in_transaction_session_timeout', '15s', true)`,
     endBatches,
-    overriding: (heads, effect) =>
+    breakingLocks: (heads, effect) =>
       effect.pipe(
-        Effect.tapError((error) => (isHeldUp(error) ? endBatches(heads) : Effect.void)),
-        Effect.retry({ while: isHeldUp })
+        Effect.tapError((error) => (isLockTimeout(error) ? endBatches(heads) : Effect.void)),
+        Effect.retry({ while: isLockTimeout })
       )
   }
 }
@@ -65,8 +68,8 @@ export const postgresLocks = (sql: SqlClient, table: Identifier): Locks => {
 /** SQLite has one lock, and no way to take it from another process. */
 export const sqliteLocks = (sql: SqlClient): Locks => ({
   label: sql`1`,
-  impatient: sql`1 = 1`,
-  mortal: sql`1`,
+  lockTimeout: sql`1 = 1`,
+  idleTimeout: sql`1`,
   endBatches: () => Effect.void,
-  overriding: (_heads, effect) => effect
+  breakingLocks: (_heads, effect) => effect
 })

@@ -1,4 +1,4 @@
-/** One run's hold on a cursor: it raises the epoch, and commits only while that is still its own. */
+/** A run owns a cursor by raising its epoch, and commits only while that epoch is still the latest. */
 import { firstToEnd, sumOf } from "@millrace/shared"
 import { type Consumer, CursorState, Positions, type Run } from "@millrace/tables/internal"
 import * as Data from "effect/Data"
@@ -38,7 +38,7 @@ const takeOver = Effect.fnUntraced(function* (cursors: CursorTable, { name, acce
     return yield* cursors.raiseEpoch(name, epoch)
   })
   while (true) {
-    const epoch = yield* locks.overriding(isHead(name), attempt)
+    const epoch = yield* locks.breakingLocks(isHead(name), attempt)
     if (epoch !== undefined) return yield* Effect.as(locks.endBatches(isHead(name, epoch)), epoch)
   }
 })
@@ -60,8 +60,8 @@ const afterSessionEnded = Schedule.recurUntil<boolean>(identity).pipe(
   Schedule.addDelay(() => "100 millis")
 )
 
-/** A fenced owner may fail in another way first: on a row that its successor wrote, or with its session ended. */
-const blameSuccessor = <A, E, R>(
+/** Turns any failure of a fenced owner into `Fenced`. It may have met a row of its successor, or lost its session. */
+const failingAsFenced = <A, E, R>(
   cursors: CursorTable,
   name: string,
   epoch: string,
@@ -93,14 +93,18 @@ export const runAsOwner = <E, R>(
     const { epoch, cursor } = yield* pacing.start(
       takeOver(cursors, claim).pipe(
         Effect.bindTo("epoch"),
-        Effect.bind("cursor", ({ epoch }) => blameSuccessor(cursors, name, epoch, load(cursors, name)))
+        Effect.bind("cursor", ({ epoch }) => failingAsFenced(cursors, name, epoch, load(cursors, name)))
       )
     )
     const isOurs = cursors.isHead(name, epoch)
     let positions = cursor?.positions ?? Positions.empty
     let locations = Positions.entries(positions).length
 
-    const commitWith = Effect.fnUntraced(function* (run: Run<E, R>, work: Effect.Effect<void, E, R>, next: CursorState) {
+    const commitWith = Effect.fnUntraced(function* (
+      run: Run<E, R>,
+      work: Effect.Effect<void, E, R>,
+      next: CursorState
+    ) {
       const changes = Array.from(Positions.changes(positions, next.positions))
       const added = sumOf(changes, (change) => Positions.sizeChange(positions, change))
       const head = { ...next, locations: locations + added }
@@ -114,7 +118,7 @@ export const runAsOwner = <E, R>(
         yield* cursors.storeChanges(name, changes)
       })
       const transaction = run.committing(cursors.inTransaction(batch))
-      yield* pacing.batch(blameSuccessor(cursors, name, epoch, transaction))
+      yield* pacing.batch(failingAsFenced(cursors, name, epoch, transaction))
       positions = next.positions
       locations = head.locations
     })

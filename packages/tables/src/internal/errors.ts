@@ -23,10 +23,10 @@ export const errorsOf =
   (reason, description, context) =>
     new TableDataException({ operation, ...common, ...context, reason, description })
 
-/** The operations of a subscription's own errors, which say less than the name of what was subscribed to. */
+/** A subscription names these operations in its own errors. The name of what was subscribed to replaces them. */
 const unspecific = new Set(["activate", "subscribe"])
 
-/** Adds to an error what it does not say itself of where it happened. */
+/** Fills in those parts of an error's context that it lacks. */
 export const locate = (error: TableDataException, place: ErrorContext): TableDataException =>
   new TableDataException({
     reason: error.reason,

@@ -26,8 +26,8 @@ export const tagged = <Type, In, Out>(
 ): Metric.Metric<Type, In, Out> => Metric.taggedWithLabels(metric, labelsOf(tags))
 
 /**
- * Without a stack trace, which would cost more than the span and point into this library. A table's background work
- * has the context of its opening, whose trace would never end if that stayed the parent.
+ * Captures no stack trace, which would cost more than the span and point into this library. If the parent span has
+ * ended, it starts a new trace. Otherwise all of a table's background work would join the trace of its opening.
  */
 export const withSpan =
   (name: string, attributes: Record<string, unknown> = {}) =>

@@ -11,8 +11,8 @@ const beginning: Bookmark = { positions: Positions.empty }
 const policy = { hasCursors: true, retracts: false, skipsReplaced: false }
 
 /**
- * One start for all shares of a consumer. Each would have its own "now". And each would begin a log with the snapshot
- * of its own time, though a compaction between two snapshots moves rows from one share to another.
+ * One starting point for all shares of a consumer. Without it, each share would take its own "now" and its own
+ * snapshot of a log, and a compaction between two snapshots would move rows from one share to another.
  */
 export const commonStartOf = (
   steps: Steps,
@@ -25,7 +25,7 @@ export const commonStartOf = (
     policy,
     Infinity
   )
-  // After the step that every stream begins with, a log names its snapshot, if it has one.
+  // If a log starts with a snapshot, the second step names it.
   const first =
     start === "now" ? all : Stream.filter(Stream.take(all, 2), ({ event }) => event._tag === "LogAdvanced")
   return Effect.map(

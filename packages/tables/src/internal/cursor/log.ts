@@ -61,7 +61,7 @@ export const pagesToRetire = (head: Head): number => {
   return needsRewriting ? Math.min(pages, 2 * Math.floor(head.entries.length / entriesPerPage)) : 0
 }
 
-/** The head without its oldest pages, and with whatever in them still holds. */
+/** Drops the oldest pages, and moves those of their entries that are still current into the head. */
 export const retire = (head: Head, oldest: ReadonlyArray<StoredPage>, present: Positions.Positions): Head => {
   if (oldest.length === 0) return head
   const entries = new Map(head.entries.map((entry) => [entry[0], entry]))

@@ -54,7 +54,7 @@ const maxRereads = 8
 const numbers = (from: number, to: number): Array<number> =>
   Array.from({ length: Math.max(to - from, 0) }, (_, index) => from + index)
 
-/** Lets every change end before it fails, since one that was interrupted could still land after the next commit. */
+/** Fails only once every change has ended, since an interrupted one could still land after the next commit. */
 const changeAll = <A, B>(
   items: ReadonlyArray<A>,
   change: (item: A) => TableEffect<B>
