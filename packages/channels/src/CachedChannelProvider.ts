@@ -27,15 +27,15 @@ type Pin = "version" | "identity"
 const keyOf = (uri: string, pin: Pin, entry: FileEntry): string => JSON.stringify([uri, pin, entry[pin]])
 
 /** Channels that nobody uses, by key. */
-class Parking {
-  /** Longest parked first. */
+class IdleChannels {
+  /** Longest idle first. */
   private readonly keys = new Map<ReadChannel, string>()
   private readonly channels = new Map<string, Array<ReadChannel>>()
 
   constructor(private readonly capacity: number) {}
 
   /** Gives the channel that had to make room, if one did. */
-  park(key: string, channel: ReadChannel): ReadChannel | undefined {
+  add(key: string, channel: ReadChannel): ReadChannel | undefined {
     this.keys.set(channel, key)
     this.channels.set(key, [...(this.channels.get(key) ?? []), channel])
     const [oldestKey] = this.keys.values()
@@ -76,7 +76,7 @@ export const make = (
     const maxChannels = yield* check.count("maxChannels", options?.maxChannels ?? 128)
     if (caches.has(provider)) return yield* check.invalid("the provider is a cache already")
 
-    const parking = new Parking(maxChannels)
+    const idle = new IdleChannels(maxChannels)
     const channelScope = yield* Scope.fork(yield* Effect.scope, ExecutionStrategy.sequential)
 
     const presentEntry = (uri: string) =>
@@ -87,17 +87,16 @@ export const make = (
     const openSource: Store["openSource"] = (uri, { entry, pin }) =>
       Effect.uninterruptibleMask((restore) =>
         Effect.gen(function* () {
-          const wanted = entry ?? (parking.holds(uri) ? yield* restore(presentEntry(uri)) : undefined)
+          const wanted = entry ?? (idle.holds(uri) ? yield* restore(presentEntry(uri)) : undefined)
           // The channel outlives its first reader, so it is not given that reader's context.
           const channel =
-            (wanted && parking.take(keyOf(uri, pin, wanted), "latest")) ??
+            (wanted && idle.take(keyOf(uri, pin, wanted), "latest")) ??
             (yield* restore(Scope.extend(provider.getReadChannel(uri, { entry, pin }), channelScope)))
           let failed = false
           const watched = <A>(call: Effect.Effect<A, ChannelError>) =>
             Effect.tapError(call, () => Effect.sync(() => (failed = true)))
           yield* Effect.addFinalizer(
-            () =>
-              (failed ? channel : parking.park(keyOf(uri, pin, channel.entry), channel))?.close ?? Effect.void
+            () => (failed ? channel : idle.add(keyOf(uri, pin, channel.entry), channel))?.close ?? Effect.void
           )
           return {
             entry: wanted?.[pin] === channel.entry[pin] ? wanted : channel.entry,

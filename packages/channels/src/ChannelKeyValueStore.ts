@@ -184,15 +184,11 @@ export const layer = (
 ): Layer.Layer<KeyValueStore.KeyValueStore, ChannelError, SeekableChannelsProvider> =>
   Layer.effect(
     KeyValueStore.KeyValueStore,
-    Effect.flatMap(SeekableChannelsProvider, (provider) =>
-      provider
-        .resolve(directory)
-        .pipe(
-          Effect.flatMap((uri) =>
-            Effect.map(startSweeping(provider, uri), (sweep) => make(provider, uri, sweep))
-          )
-        )
-    )
+    Effect.gen(function* () {
+      const provider = yield* SeekableChannelsProvider
+      const uri = yield* provider.resolve(directory)
+      return make(provider, uri, yield* startSweeping(provider, uri))
+    })
   )
 
 /** As `layer`, with the directory from `Config`. */

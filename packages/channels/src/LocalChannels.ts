@@ -6,12 +6,12 @@ import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
 import { basename } from "node:path"
 import { fail } from "./internal/errors.js"
+import { CallPacer } from "./internal/local/CallPacer.js"
 import { unlinkIfPresent } from "./internal/local/directories.js"
 import type { Disk } from "./internal/local/Disk.js"
 import { fileEntry, list, stat } from "./internal/local/listing.js"
 import { canonical, pathOf } from "./internal/local/paths.js"
 import { openTarget } from "./internal/local/target.js"
-import { Turns } from "./internal/local/Turns.js"
 import { makeWatchers } from "./internal/local/watcher.js"
 import * as Provider from "./SeekableChannelsProvider.js"
 
@@ -37,7 +37,7 @@ const openSource = (
 
 const fromPool = (pool: FileHandlePool.FileHandlePool): Effect.Effect<Provider.SeekableChannelsProvider> =>
   Effect.map(Syscalls.Syscalls, (syscalls) => {
-    const disk: Disk = { pool, syscalls, syncReads: pool.syncReads, turns: new Turns() }
+    const disk: Disk = { pool, syscalls, syncReads: pool.syncReads, pacer: new CallPacer() }
     const makeWatcher = makeWatchers()
     return Provider.make({
       canonical,

@@ -6,11 +6,12 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Scope from "effect/Scope"
-import { ChannelError } from "./ChannelError.js"
+import type { ChannelError } from "./ChannelError.js"
 import type * as FileHandle from "./FileHandle.js"
 import * as FileMetrics from "./FileMetrics.js"
 import { Budget } from "./internal/Budget.js"
 import { runCall, runHoldingCall } from "./internal/call.js"
+import { invalidArgument } from "./internal/errors.js"
 import { loadSafetyCheck, openPath } from "./internal/open.js"
 import { openInSlot } from "./internal/openInSlot.js"
 import { handleOptions } from "./internal/optionNames.js"
@@ -83,9 +84,7 @@ export const FileHandlePool: Context.Tag<FileHandlePool, FileHandlePool> =
   Context.GenericTag("millrace/FileHandlePool")
 
 const operation = "FileHandlePool.make"
-const check = new OptionChecks(
-  (description) => new ChannelError({ reason: "InvalidArgument", operation, uri: "", description })
-)
+const check = new OptionChecks((description) => invalidArgument(operation, "", description))
 
 /** Every post-close procedure runs, even if some fail. */
 const closeAll = (budget: Budget): Effect.Effect<void> =>

@@ -20,8 +20,8 @@ const makeOutput = (
   let stage: Stage = "writing"
   let closed = false
   let failure: Step | undefined
-  let gathered: Array<Uint8Array> = []
-  let gatheredLength = 0
+  let buffered: Array<Uint8Array> = []
+  let bufferedLength = 0
 
   const refuse = (operation: string): Step => fail("IllegalState", operation, uri, `the output is ${stage}`)
   const enter = (next: Stage): Step =>
@@ -30,7 +30,7 @@ const makeOutput = (
     })
 
   /** Nobody knows how much of a failed step took effect, so the output can never be completed after it. */
-  const orSpoil = (step: Step): Step =>
+  const recordingFailure = (step: Step): Step =>
     Effect.onError(step, (cause) =>
       Effect.sync(() => {
         failure = Option.match(Cause.failureOption(cause), {
@@ -49,10 +49,10 @@ const makeOutput = (
     )
 
   const drain = Effect.suspend((): Step => {
-    if (gatheredLength === 0) return Effect.void
-    const bytes = concat(gathered)
-    gathered = []
-    gatheredLength = 0
+    if (bufferedLength === 0) return Effect.void
+    const bytes = concat(buffered)
+    buffered = []
+    bufferedLength = 0
     return target.write(bytes)
   })
 
@@ -60,31 +60,32 @@ const makeOutput = (
     guarded("write", () => {
       if (stage !== "writing") return refuse("write")
       if (!ArrayBuffer.isView(bytes) || bytes.BYTES_PER_ELEMENT !== 1) {
-        return orSpoil(fail("InvalidArgument", "write", uri, "expected a Uint8Array"))
+        return recordingFailure(fail("InvalidArgument", "write", uri, "expected a Uint8Array"))
       }
-      if (bytes.length >= bufferSize) return orSpoil(Effect.flatMap(drain, () => target.write(bytes)))
-      gathered.push(new Uint8Array(bytes))
-      gatheredLength += bytes.length
-      return gatheredLength >= bufferSize ? orSpoil(drain) : Effect.void
+      if (bytes.length >= bufferSize)
+        return recordingFailure(Effect.flatMap(drain, () => target.write(bytes)))
+      buffered.push(new Uint8Array(bytes))
+      bufferedLength += bytes.length
+      return bufferedLength >= bufferSize ? recordingFailure(drain) : Effect.void
     })
 
   const finish = (): Step =>
     stage === "writing"
-      ? orSpoil(Effect.all([drain, target.finish, enter("done")], { discard: true }))
+      ? recordingFailure(Effect.all([drain, target.finish, enter("done")], { discard: true }))
       : Effect.void
 
-  const publish = Effect.uninterruptible(Effect.zipRight(orSpoil(target.publish), enter("complete")))
+  const publish = Effect.uninterruptible(Effect.zipRight(recordingFailure(target.publish), enter("complete")))
 
   const discard = Effect.suspend(() => {
     stage = "rolled back"
-    gathered = []
+    buffered = []
     return target.discard
   }).pipe(Effect.uninterruptible)
 
   const output: CompletableOutput = {
     uri,
     write,
-    flush: guarded("flush", () => orSpoil(drain)),
+    flush: guarded("flush", () => recordingFailure(drain)),
     done: guarded("done", finish),
     complete: guarded("complete", () =>
       stage === "complete" ? Effect.void : Effect.zipRight(finish(), publish)

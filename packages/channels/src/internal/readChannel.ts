@@ -6,7 +6,6 @@ import * as Scope from "effect/Scope"
 import type {
   ByteRange,
   FileEntry,
-  Location,
   ReadChannel,
   ReadOptions,
   ReadSource,
@@ -105,15 +104,30 @@ class Channel implements ReadChannel {
   }
 }
 
+type ReadingStore = Pick<Store, "canonical" | "openSource" | "readRanges">
+
+/** Fails unless the file is that of `entry`, if one is given. */
+const openPinned = (
+  store: ReadingStore,
+  ...[uri, options]: Parameters<Store["openSource"]>
+): ReturnType<Store["openSource"]> => {
+  const { entry, pin } = options
+  return Effect.flatMap(store.openSource(uri, options), (source) =>
+    entry && source.entry[pin] !== entry[pin]
+      ? fail("FileChanged", "open", uri, "the file has changed since it was listed")
+      : Effect.succeed(source)
+  )
+}
+
 const warnOfRead = (options: ReadOptions | undefined): Effect.Effect<void> =>
   warnOfUnknownOptions("getReadChannel", options, { entry: true, pin: true, context: true })
 
-const readChannelsOf =
-  (
-    store: Pick<Store, "canonical" | "openSource">,
-    isCompatibleWith: SeekableChannelsProvider["isCompatibleWith"]
-  ): SeekableChannelsProvider["getReadChannel"] =>
-  (location: Location, options?: ReadOptions) =>
+/** A provider's two ways to read, for a store. */
+export const readersOf = (
+  store: ReadingStore,
+  isCompatibleWith: SeekableChannelsProvider["isCompatibleWith"]
+): Pick<SeekableChannelsProvider, "getReadChannel" | "readRanges"> => ({
+  getReadChannel: (location, options) =>
     Effect.flatMap(Effect.zipRight(warnOfRead(options), store.canonical(location, [])), (uri) => {
       const { context, entry, pin = entry ? "version" : "identity" } = options ?? {}
       if (pin !== "version" && pin !== "identity") {
@@ -124,31 +138,24 @@ const readChannelsOf =
       }
       return Effect.flatMap(Effect.scope, (parent) =>
         inChildScope(parent, (scope) =>
-          Effect.flatMap(store.openSource(uri, { entry, pin, context }), (source) => {
-            if (entry && source.entry[pin] !== entry[pin]) {
-              return fail("FileChanged", "open", uri, "the file has changed since it was listed")
-            }
+          Effect.flatMap(openPinned(store, uri, { entry, pin, context }), (source) => {
             const channel = new Channel(source, scope)
             const markClosed = Effect.sync(() => (channel.closed = true))
             return Effect.as(Scope.addFinalizer(scope, markClosed), channel)
           })
         )
       )
-    })
-
-/** A provider's two ways to read, for a store. */
-export const readersOf = (
-  store: Pick<Store, "canonical" | "openSource" | "readRanges">,
-  isCompatibleWith: SeekableChannelsProvider["isCompatibleWith"]
-): Pick<SeekableChannelsProvider, "getReadChannel" | "readRanges"> => {
-  const getReadChannel = readChannelsOf(store, isCompatibleWith)
-  const readRanges: SeekableChannelsProvider["readRanges"] = (entry, ranges) =>
+    }),
+  readRanges: (entry, ranges) =>
     Effect.flatMap(
       store.canonical(entry.uri, []),
       (uri) =>
         refuseRanges(uri, ranges) ??
         store.readRanges?.(uri, entry, ranges) ??
-        Effect.scoped(Effect.flatMap(getReadChannel(uri, { entry }), (channel) => channel.readRanges(ranges)))
+        Effect.scoped(
+          Effect.flatMap(openPinned(store, uri, { entry, pin: "version" }), (source) =>
+            source.readRanges(ranges)
+          )
+        )
     )
-  return { getReadChannel, readRanges }
-}
+})

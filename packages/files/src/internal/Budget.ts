@@ -1,12 +1,13 @@
+import { andThen } from "@millrace/shared"
 import type * as Clock from "effect/Clock"
 import type * as Effect from "effect/Effect"
 import * as MutableList from "effect/MutableList"
 import { setImmediate } from "node:timers"
 import * as FileMetrics from "../FileMetrics.js"
 import type { Answer } from "../Syscalls.js"
-import { andThen, Signal } from "./answer.js"
 import { type Call, noTags } from "./call.js"
 import { Fault } from "./errors.js"
+import { Signal } from "./Signal.js"
 
 /** Something that keeps a slot between calls. */
 export interface Holder {

@@ -8,7 +8,7 @@ import * as FileMetrics from "../FileMetrics.js"
 import { runCall } from "./call.js"
 import type { Descriptor } from "./Descriptor.js"
 
-const safetyNet = new FinalizationRegistry<Closer>((closer) => closer.closeAbandoned())
+const abandoned = new FinalizationRegistry<Closer>((closer) => closer.closeAbandoned())
 
 /** Registering keeps a handle alive until a full collection, so one that closes within this time is spared it. */
 const graceMillis = 20
@@ -16,7 +16,7 @@ const unregistered = new Map<Closer, object>()
 let registration: NodeJS.Timeout | undefined
 
 const registerAll = (): void => {
-  for (const [closer, owner] of unregistered) safetyNet.register(owner, closer, closer)
+  for (const [closer, owner] of unregistered) abandoned.register(owner, closer, closer)
   unregistered.clear()
   registration = undefined
 }
@@ -56,7 +56,7 @@ export class Closer {
         const { descriptor, started } = this
         const duration = started ? undefined : FileMetrics.duration.close
         const close = runCall("close", descriptor.settings.path, () => descriptor.close(), duration)
-        if (!started && !unregistered.delete(this)) safetyNet.unregister(this)
+        if (!started && !unregistered.delete(this)) abandoned.unregister(this)
         this.started = true
         const reported = started ? Effect.ignore(close) : close
         return this.postClose || this.running ? Effect.ensuring(reported, this.afterClose()) : reported

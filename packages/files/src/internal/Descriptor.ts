@@ -1,11 +1,12 @@
+import { andThen } from "@millrace/shared"
 import { constants } from "node:fs"
 import type { Answer, FileStatus, Service } from "../Syscalls.js"
-import { andThen, Signal } from "./answer.js"
 import type { Budget, Holder } from "./Budget.js"
 import type { Call } from "./call.js"
 import { closeQuietly } from "./closeQuietly.js"
 import { Fault } from "./errors.js"
 import { openInSlot } from "./openInSlot.js"
+import { Signal } from "./Signal.js"
 
 export interface DescriptorSettings {
   readonly path: string

@@ -9,9 +9,10 @@ import type { ByteRange, FileHandle, RangeOptions, StreamOptions } from "../File
 import * as FileMetrics from "../FileMetrics.js"
 import type { Answer, FileStatus } from "../Syscalls.js"
 import { type Call, runCall } from "./call.js"
+import { checkOffset, isBytes, isOffset } from "./checks.js"
 import type { Closer } from "./Closer.js"
 import { directRead } from "./directRead.js"
-import { checkOffset, Fault, isBytes, isOffset } from "./errors.js"
+import { Fault } from "./errors.js"
 import type { OpenFile } from "./OpenFile.js"
 
 const defaultChunkSize = 2 ** 20
@@ -20,7 +21,7 @@ const chunksPerLongRead = 4
 const split = (bytes: Uint8Array, size: number): Chunk.Chunk<Uint8Array> =>
   Chunk.makeBy(Math.ceil(bytes.length / size), (index) => bytes.subarray(index * size, (index + 1) * size))
 
-/** Every Effect made here refers to the handle, so the safety net cannot close a file that is still usable. */
+/** Every Effect made here refers to the handle, so garbage collection cannot close a file that is still usable. */
 export class Handle implements FileHandle {
   readonly path: string
   readonly status: FileStatus

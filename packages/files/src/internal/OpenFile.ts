@@ -1,10 +1,11 @@
+import { andThen } from "@millrace/shared"
 import { constants } from "node:fs"
 import type { ByteRange } from "../FileHandle.js"
 import type { Answer, FileStatus } from "../Syscalls.js"
-import { andThen } from "./answer.js"
 import type { Call } from "./call.js"
+import { checkBytes, checkOffset, checkRanges } from "./checks.js"
 import type { Descriptor } from "./Descriptor.js"
-import { checkBytes, checkOffset, checkRanges, FailedWrite, Fault } from "./errors.js"
+import { FailedWrite, Fault } from "./errors.js"
 import { type Access, readFully, readRanges, writeFully } from "./transfer.js"
 
 /** Files under /proc report a size of 0 and have content all the same. */

@@ -1,8 +1,8 @@
+import { andThen } from "@millrace/shared"
 import * as fs from "node:fs"
 import { performance } from "node:perf_hooks"
 import { setImmediate } from "node:timers"
 import type { Answer, FileStatus, Service } from "../Syscalls.js"
-import { andThen } from "./answer.js"
 
 const sliceMillis = 8
 let sliceEnd: number | undefined

@@ -7,13 +7,13 @@ import * as Scope from "effect/Scope"
 import { constants } from "node:fs"
 import { resolve, sep } from "node:path"
 import { fileURLToPath } from "node:url"
-import { ChannelError } from "../ChannelError.js"
+import type { ChannelError } from "../ChannelError.js"
 import type { FileHandle, Mode, OpenOptions } from "../FileHandle.js"
 import * as FileMetrics from "../FileMetrics.js"
 import { runCall } from "./call.js"
 import { Closer } from "./Closer.js"
 import { Descriptor, type DescriptorSettings } from "./Descriptor.js"
-import { Fault } from "./errors.js"
+import { Fault, invalidArgument } from "./errors.js"
 import { Handle } from "./Handle.js"
 import { OpenFile } from "./OpenFile.js"
 
@@ -26,9 +26,6 @@ export const flagsByMode: Readonly<Record<Mode, number>> = {
   append: O_NONBLOCK | O_RDWR | O_CREAT | O_APPEND,
   truncate: O_NONBLOCK | O_RDWR | O_CREAT | O_TRUNC
 }
-
-export const invalidArgument = (operation: string, uri: string, description: string): ChannelError =>
-  new ChannelError({ reason: "InvalidArgument", operation, uri, description })
 
 export const safetyCheckEnabled: Config.Config<boolean> = Config.boolean("safetyCheckEnabled").pipe(
   Config.nested("FileHandle"),

@@ -1,9 +1,8 @@
-import { padded } from "@millrace/shared"
+import { andThen, padded } from "@millrace/shared"
 import { Buffer } from "node:buffer"
 import type { ByteRange } from "../FileHandle.js"
 import * as FileMetrics from "../FileMetrics.js"
 import type { Answer, Service } from "../Syscalls.js"
-import { andThen } from "./answer.js"
 import { type Call, noTags } from "./call.js"
 import { FailedWrite, Fault } from "./errors.js"
 

@@ -13,7 +13,7 @@ const afterwards = <A, E, R>(effect: Effect.Effect<A, E, R>, finalize: () => voi
  */
 export class FairSemaphore {
   readonly #waiting = new Set<Effect.Latch>()
-  // One iterator while any wait: a new one would walk over the holes of all those served before.
+  // One iterator serves while there are waiters, since a new one would pass over every entry that was deleted.
   #head: Iterator<Effect.Latch, undefined> | undefined
   #free: number
 
@@ -29,7 +29,7 @@ export class FairSemaphore {
       }
       const granted = Effect.unsafeMakeLatch()
       this.#waiting.add(granted)
-      // One who is no longer waiting has a permit, even if interrupted before using it.
+      // A fiber that has left the queue holds a permit, even if it was interrupted before it could use it.
       const leave = (): void => void (this.#waiting.delete(granted) || this.#release())
       return afterwards(restore(Effect.zipRight(granted.await, effect)), leave)
     })

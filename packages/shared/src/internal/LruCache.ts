@@ -7,8 +7,9 @@ interface Link<K, V> {
 }
 
 /**
- * Least recently used out first, by size: Effect's Cache counts entries, and ours differ a millionfold. The order is
- * a list of its own, since finding the oldest key of a Map passes over every deleted one.
+ * A cache that is bounded in bytes, and drops the least recently used entry first. Effect's Cache counts entries, whose
+ * sizes here differ a millionfold. The order is a linked list, since finding the oldest key of a Map passes over every
+ * deleted one.
  */
 export class LruCache<K, V> {
   readonly #links = new Map<K, Link<K, V>>()

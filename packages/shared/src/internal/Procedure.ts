@@ -5,7 +5,7 @@ import { type AnyFiber, interruptorsOf, waitVisibly } from "./fibers.js"
 /** The procedures that a fiber runs, or was forked in. */
 const enclosing = FiberRef.unsafeMake<ReadonlyArray<Procedure>>([], { join: (parent) => parent })
 
-/** The ids of the fibers that run one. A finalizer sees the FiberRefs of its acquisition, so those do not tell. */
+/** The ids of the fibers that run a procedure. `enclosing` is not enough: a finalizer sees the FiberRefs of its acquisition. */
 const runners = new Set<number>()
 
 const awaited = new WeakMap<AnyFiber, Procedure>()
@@ -29,7 +29,7 @@ export class Procedure {
     return this.#runner === fiber.id().id || fiber.getFiberRef(enclosing).includes(this)
   }
 
-  /** Once, with interruption off. */
+  /** Must be called once, with interruption off. */
   run<A, E>(effect: Effect.Effect<A, E>): Effect.Effect<A, E> {
     return Effect.fiberIdWith(({ id }) => {
       const isOutermost = !runners.has(id)

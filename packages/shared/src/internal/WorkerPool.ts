@@ -16,16 +16,16 @@ const maxThreads = 4
 /** An idle thread holds the memory of its largest job. This is real time, since no result depends on it. */
 const idleMillis = 5000
 
-/** Those that have had a job since the last keeper went. */
-const pools = new Set<Pick<WorkerPool<never, unknown>, "rest">>()
-let keepers = 0
+/** Those that have had a job since the last scope of `keepWorkers` closed. */
+const pools = new Set<Pick<WorkerPool<never, unknown>, "stopIdle">>()
+let openScopes = 0
 
 /** Lets threads wait for more jobs while the scope is open. The last such scope to close ends them. */
 export const keepWorkers: Effect.Effect<void, never, Scope.Scope> = Effect.acquireRelease(
-  Effect.sync(() => void keepers++),
+  Effect.sync(() => void openScopes++),
   () => {
-    if (--keepers > 0 || pools.size === 0) return Effect.void
-    const ending = Array.from(pools, (pool) => pool.rest())
+    if (--openScopes > 0 || pools.size === 0) return Effect.void
+    const ending = Array.from(pools, (pool) => pool.stopIdle())
     pools.clear()
     return Effect.promise(() => Promise.all(ending))
   }
@@ -38,7 +38,7 @@ export class WorkerPool<Job, A> {
   private readonly idle: Array<WorkerThread<Job, A>> = []
   private readonly exits = new Set<Promise<unknown>>()
   private timer: NodeJS.Timeout | undefined
-  /** After a thread has failed to start, no other is tried until the pool has rested. */
+  /** After a thread has failed to start, no other is tried until the next `stopIdle`. */
   private canStart = true
   private hasWarned = false
 
@@ -57,23 +57,23 @@ export class WorkerPool<Job, A> {
     )
     const withTimer = Effect.ensuring(
       onThread,
-      Effect.sync(() => this.restLater())
+      Effect.sync(() => this.stopIdleLater())
     )
     return Effect.scoped(Effect.zipRight(keepWorkers, this.permits.withPermit(withTimer)))
   }
 
   /** Ends the idle threads. It resolves once they, and all that were ending, have exited. */
-  rest(): Promise<unknown> {
+  stopIdle(): Promise<unknown> {
     clearTimeout(this.timer)
     this.canStart = true
     for (const thread of this.idle.splice(0)) this.stop(thread)
     return Promise.all(this.exits)
   }
 
-  private restLater(): void {
+  private stopIdleLater(): void {
     pools.add(this)
     clearTimeout(this.timer)
-    this.timer = setTimeout(() => void this.rest(), idleMillis).unref()
+    this.timer = setTimeout(() => void this.stopIdle(), idleMillis).unref()
   }
 
   private take(
@@ -89,7 +89,7 @@ export class WorkerPool<Job, A> {
       catch: (cause) => cause
     }).pipe(
       Effect.tap((thread) => Effect.onError(restore(thread.started), () => this.end(thread))),
-      Effect.tapError((cause) => this.giveUp(cause)),
+      Effect.tapError((cause) => this.stopStarting(cause)),
       Effect.option
     )
   }
@@ -100,7 +100,7 @@ export class WorkerPool<Job, A> {
     return Effect.void
   }
 
-  private giveUp(cause: unknown): Effect.Effect<void> {
+  private stopStarting(cause: unknown): Effect.Effect<void> {
     this.canStart = false
     if (this.hasWarned) return Effect.void
     this.hasWarned = true

@@ -3,7 +3,7 @@ import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as FiberId from "effect/FiberId"
 import { type Transferable, Worker } from "node:worker_threads"
-import { sumOf } from "./bytes.js"
+import { sumOf } from "./arrays.js"
 import { messageOf } from "./errors.js"
 import { makePacer } from "./eventLoop.js"
 
@@ -22,20 +22,26 @@ export interface Reply<A> {
   readonly isLast: boolean
 }
 
-/** Text, so that it survives bundling. It needs nothing but Node, and loads as a script or as a module. */
+/**
+ * Runs code that is text, so that it survives bundling. It may need nothing but Node, and must load both as a script and
+ * as a module. The thread gets output streams of its own, since opening those of the process would take descriptors.
+ */
+export const startWorker = (code: string): Worker =>
+  new Worker(code, { eval: true, execArgv: [], env: {}, stdout: true, stderr: true })
+
 const workerCode = (makeHandler: string): string => `
 Promise.all([import("node:module"), import("node:worker_threads")]).then(([{ createRequire }, { parentPort }]) => {
   const handle = (${makeHandler})(createRequire)
   parentPort.on("message", ({ job, input }) => {
     const { value, transfer, isLast } = handle(job, input)
-    parentPort.postMessage({ value, isLast, inbox: input.buffer }, [...transfer, input.buffer])
+    parentPort.postMessage({ value, isLast, inputBuffer: input.buffer }, [...transfer, input.buffer])
   })
   parentPort.postMessage({})
 })
 `
 
 interface Message<A> extends Omit<Reply<A>, "transfer"> {
-  readonly inbox: ArrayBuffer
+  readonly inputBuffer: ArrayBuffer
 }
 
 const copiedPerTurn = 4 * 2 ** 20
@@ -47,16 +53,14 @@ export class WorkerThread<Job, A> {
   readonly exited: Promise<unknown>
   private readonly worker: Worker
   /** Carries each job's input there and comes back, since fresh memory costs more than the copy. */
-  private inbox = new ArrayBuffer(0)
-  /** The thread's next word: that it has started, and then each reply. */
+  private inputBuffer = new ArrayBuffer(0)
+  /** The thread's next message: that it has started, and then each reply. */
   private next = Deferred.unsafeMake<Message<A>, WorkerDied>(FiberId.none)
   private death: WorkerDied | undefined
 
   /** `makeHandler` is the text of a function from `createRequire` to `(job, input) => Reply`. */
   constructor(makeHandler: string) {
-    // The streams keep the process's own from being opened, which would take descriptors too.
-    const options = { eval: true, execArgv: [], env: {}, stdout: true, stderr: true }
-    this.worker = new Worker(workerCode(makeHandler), options)
+    this.worker = startWorker(workerCode(makeHandler))
     this.worker.on("message", (message: Message<A>) => {
       // A thread that is being stopped must keep the process alive until it has exited.
       if (this.isUsable) this.worker.unref()
@@ -76,13 +80,13 @@ export class WorkerThread<Job, A> {
   /** The handler gets a copy of the parts of `input`, joined. */
   run(job: Job, parts: ReadonlyArray<Uint8Array>): Effect.Effect<A, WorkerDied> {
     return Effect.gen(this, function* () {
-      const input = yield* this.fillInbox(parts)
+      const input = yield* this.joinInput(parts)
       if (this.death) return yield* this.death
       this.next = Deferred.unsafeMake(FiberId.none)
       this.worker.ref()
       this.worker.postMessage({ job, input }, [input.buffer])
-      const { inbox, isLast, value } = yield* Deferred.await(this.next)
-      this.inbox = inbox.byteLength <= maxRetainedBytes ? inbox : new ArrayBuffer(0)
+      const { inputBuffer, isLast, value } = yield* Deferred.await(this.next)
+      this.inputBuffer = inputBuffer.byteLength <= maxRetainedBytes ? inputBuffer : new ArrayBuffer(0)
       if (isLast) this.isUsable = false
       return value
     })
@@ -93,11 +97,11 @@ export class WorkerThread<Job, A> {
     void this.worker.terminate()
   }
 
-  private fillInbox(parts: ReadonlyArray<Uint8Array>): Effect.Effect<Uint8Array<ArrayBuffer>> {
+  private joinInput(parts: ReadonlyArray<Uint8Array>): Effect.Effect<Uint8Array<ArrayBuffer>> {
     return Effect.gen(this, function* () {
       const size = sumOf(parts, (part) => part.length)
-      if (size > this.inbox.byteLength) this.inbox = new ArrayBuffer(Math.ceil(size * 1.25))
-      const input = new Uint8Array(this.inbox, 0, size)
+      if (size > this.inputBuffer.byteLength) this.inputBuffer = new ArrayBuffer(Math.ceil(size * 1.25))
+      const input = new Uint8Array(this.inputBuffer, 0, size)
       const pace = makePacer(copiedPerTurn)
       let end = 0
       for (const part of parts) {

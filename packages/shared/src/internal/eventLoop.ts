@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { sumOf } from "./bytes.js"
+import { sumOf } from "./arrays.js"
 
 /** Effect's own yields are mostly microtasks, which would keep timers and sockets waiting through a whole scan. */
 export const yieldToEventLoop: Effect.Effect<void> = Effect.async((resume) => {

@@ -1,5 +1,5 @@
-import { FairSemaphore } from "@millrace/shared"
 import * as Effect from "effect/Effect"
+import { FairSemaphore } from "./FairSemaphore.js"
 
 /** Runs `effect` for one caller at a time until it succeeds. Unlike `Effect.cached`, it forgets failure and interruption. */
 export const cacheSuccess = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => {

@@ -1,7 +1,6 @@
+import { startWorker } from "@millrace/shared"
 import { setImmediate } from "node:timers"
-import { Worker } from "node:worker_threads"
 
-/** Text, so that it survives bundling. It needs nothing but Node, and loads as a script or as a module. */
 const workerCode = `
 Promise.all([import("node:fs"), import("node:path"), import("node:worker_threads")]).then(
   ([{ watch }, { basename }, { parentPort }]) => {
@@ -37,13 +36,13 @@ Promise.all([import("node:fs"), import("node:path"), import("node:worker_threads
         old?.close()
       }
     }
-    parentPort.on("message", (orders) => parentPort.postMessage({ answers: orders.map(apply) }))
+    parentPort.on("message", (commands) => parentPort.postMessage({ answers: commands.map(apply) }))
   }
 )
 `
 
 /** Without a path, it ends the watch. */
-interface Order {
+interface Command {
   readonly id: number
   readonly request: number
   readonly path?: string
@@ -65,17 +64,10 @@ type Message =
 export class WatchThread {
   readonly onFailure = new Set<(error: Error) => void>()
   failure: Error | undefined
-  // The streams keep the process's own from being opened, which would take descriptors too.
-  private readonly worker = new Worker(workerCode, {
-    eval: true,
-    execArgv: [],
-    env: {},
-    stdout: true,
-    stderr: true
-  })
+  private readonly worker = startWorker(workerCode)
   private readonly listeners = new Map<number, (name: string | undefined) => void>()
   private readonly requests = new Map<number, (error?: Error) => void>()
-  private readonly orders: Array<Order> = []
+  private readonly commands: Array<Command> = []
   private lastNumber = 0
 
   constructor() {
@@ -109,9 +101,10 @@ export class WatchThread {
     await this.worker.terminate()
   }
 
-  /** The orders of one turn go as one message, since each message has to wake the thread. */
-  private send(order: Order): void {
-    if (this.orders.push(order) === 1) setImmediate(() => this.worker.postMessage(this.orders.splice(0)))
+  /** The commands of one turn go as one message, since each message has to wake the thread. */
+  private send(command: Command): void {
+    if (this.commands.push(command) === 1)
+      setImmediate(() => this.worker.postMessage(this.commands.splice(0)))
   }
 
   private receive(message: Message): void {

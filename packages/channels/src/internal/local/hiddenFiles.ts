@@ -1,4 +1,4 @@
-/** The names of unfinished outputs say who made them and when, so that those of a killed writer can be told. */
+/** The names of unfinished outputs say who made them and when, so that those of a killed writer can be recognised. */
 import { codeOf } from "@millrace/shared"
 import { createHash, randomUUID } from "node:crypto"
 import { readlinkSync } from "node:fs"
@@ -41,10 +41,9 @@ const hasEnded = (pid: number): boolean => {
 }
 
 /** Whether a local file is an output whose writer has ended, or has not touched it for `graceMillis`. */
-export const isAbandoned = ({ name, version }: FileEntry): boolean => {
+export const isAbandoned = ({ name, lastModified = Infinity }: FileEntry): boolean => {
   const [isHidden, owner, pid, createdAt = 0] = hiddenNames.exec(name) ?? []
   if (!isHidden) return false
   if (owner === thisMachine() && hasEnded(Number(pid))) return true
-  const modifiedAt = version.slice(version.lastIndexOf(":") + 1)
-  return Date.now() - Math.max(Number(createdAt), Number(modifiedAt)) > graceMillis
+  return Date.now() - Math.max(Number(createdAt), lastModified) > graceMillis
 }

@@ -1,5 +1,5 @@
 import { type ChannelError, Syscalls } from "@millrace/files"
-import { codeOf } from "@millrace/shared"
+import { andThen, codeOf } from "@millrace/shared"
 import * as Channel from "effect/Channel"
 import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
@@ -34,8 +34,6 @@ export const fileEntry = (
   { identity, size, version, lastModified }: Syscalls.FileStatus
 ): FileEntry => ({ ...blankFile, uri, name, size, identity, version, lastModified })
 
-type Found = Syscalls.FileStatus | undefined
-
 const nothingIfAbsent = (error: unknown): undefined => {
   const code = codeOf(error)
   if (code === "ENOENT" || code === "ENOTDIR" || code === "ELOOP") return undefined
@@ -52,13 +50,11 @@ const ifPresent = <A>(call: () => Syscalls.Answer<A>): Syscalls.Answer<A | undef
   }
 }
 
-export const statIfPresent = (disk: Disk, path: string, sync = disk.syncReads): Syscalls.Answer<Found> =>
-  ifPresent(() => disk.syscalls.stat(path, sync))
-
-const andThen = <A, B>(
-  answer: Syscalls.Answer<A>,
-  next: (value: A) => Syscalls.Answer<B>
-): Syscalls.Answer<B> => (answer instanceof Promise ? answer.then(next) : next(answer))
+export const statIfPresent = (
+  disk: Disk,
+  path: string,
+  sync = disk.syncReads
+): Syscalls.Answer<Syscalls.FileStatus | undefined> => ifPresent(() => disk.syscalls.stat(path, sync))
 
 /** Pipes, sockets and devices are no entries. */
 const entryAt = (
@@ -74,8 +70,8 @@ const entryAt = (
         return status.kind === "file" ? fileEntry(uri, name, status) : undefined
       const entry: Entry = { kind: "directory", uri, name, identity: status.identity }
       const links = syscalls.linkTarget ? syscalls : Syscalls.Syscalls.defaultValue()
-      // It may block: the `stat` has just been through every name that it looks at.
-      // Syscalls that serve other paths than the disk's may have kept Node's, which finds nothing there.
+      // This call may block, since the `stat` has just cached every name on the path. It finds nothing if it is
+      // Node's and the other calls serve paths that are not on the disk.
       return andThen(
         ifPresent(() => links.linkTarget?.(path, true)),
         (target) => (target === undefined ? entry : { ...entry, target: uriOf(target) })
@@ -125,7 +121,7 @@ const examine = (
 ): Effect.Effect<Chunk.Chunk<Entry>, ChannelError> => {
   const path = pathOf(uri)
   const look = (): Syscalls.Answer<ReadonlyArray<Entry | undefined>> =>
-    disk.turns.run(names.length, () => entriesAt(disk, uri, names))
+    disk.pacer.run(names.length, () => entriesAt(disk, uri, names))
   return Effect.flatMap(Syscalls.attempt("list", path, look), (entries) => {
     const unreadable = names.filter((name, index) => !entries[index] && name.includes("\uFFFD"))
     const found = Effect.succeed(Chunk.unsafeFromArray(entries.filter((entry) => entry !== undefined)))

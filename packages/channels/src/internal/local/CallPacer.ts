@@ -8,7 +8,7 @@ const callsPerTurn = 256
  * Spreads batches of blocking calls over the turns of the event loop, in order. Without it, listings that run
  * together use up a turn's time at once, and send most of their calls to the thread pool at several times the cost.
  */
-export class Turns {
+export class CallPacer {
   readonly #waiting: Array<() => void> = []
   #calls = 0
   #isScheduled = false
