@@ -106,7 +106,12 @@ export const make = (options: Options = {}): Effect.Effect<Provider, ChannelErro
     return SeekableChannelsProvider.make(yield* makeStore(clients, settings, options))
   })
 
-/** Provides S3, or a store that speaks its protocol. */
+/**
+ * Provides S3, or a store that speaks its protocol.
+ *
+ * @example
+ * program.pipe(Effect.provide(S3Channels.layer({ region: "eu-west-1" })))
+ */
 export const layer = (options?: Options): Layer.Layer<Provider, ChannelError> =>
   Layer.scoped(SeekableChannelsProvider.SeekableChannelsProvider, make(options))
 

@@ -77,7 +77,7 @@ export const field = (value: unknown, ...path: ReadonlyArray<string>): unknown =
 const textLike = (pattern: RegExp, value: unknown): string | undefined =>
   typeof value === "string" && pattern.test(value) ? value : undefined
 
-/** The only digits in a store's codes. With others, a secret key could pass for a code. */
+/** The only words with digits in a store's codes. If any digit were allowed, a secret key could pass for a code. */
 const numberedWords = /SHA(?:1|256|512)|MD5|CRC(?:32|64)|S3|EC2|V[24]/g
 
 /** Such as `NoSuchKey`, `KMS.DisabledException` or `XAmzContentSHA256Mismatch`. */

@@ -4,7 +4,7 @@ import { KiB } from "./settings.js"
 import { lengthOf, type Span } from "./spans.js"
 
 /** How far and in what steps one channel reads ahead. */
-export interface Reach {
+export interface Limits {
   readonly size: number
   readonly windowBytes: number
   readonly fragmentBytes: number
@@ -24,7 +24,7 @@ export class ReadAhead {
 
   constructor(
     private readonly cache: FragmentCache,
-    private readonly reach: Reach
+    private readonly limits: Limits
   ) {}
 
   /** Notes a read of these spans. Gives the effect that ends the requests which it makes useless. */
@@ -47,7 +47,7 @@ export class ReadAhead {
   }
 
   private fetchAfter(origin: Origin, run: Span): void {
-    const { fragmentBytes, size, windowBytes } = this.reach
+    const { fragmentBytes, size, windowBytes } = this.limits
     const window = Math.min(Math.max(growth * lengthOf(run), firstWindow), windowBytes)
     // Half a window at most, so that the next step is on its way while the reader is in this one.
     const step = Math.min(Math.ceil(window / 2), fragmentBytes)

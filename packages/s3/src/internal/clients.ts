@@ -2,12 +2,11 @@ import type { ChannelError } from "@millrace/channels"
 import { S3Client, type S3ClientConfig } from "@aws-sdk/client-s3"
 import * as Effect from "effect/Effect"
 import * as Predicate from "effect/Predicate"
-import * as Redacted from "effect/Redacted"
 import type * as Scope from "effect/Scope"
 import type { Options } from "../S3Channels.js"
 import type { Service } from "./Address.js"
 import { credentialsFailure } from "./Failure.js"
-import { check, milliseconds } from "./settings.js"
+import { check, isText, milliseconds, reveal } from "./settings.js"
 
 export type Clients = Readonly<Record<Service, S3Client>>
 
@@ -27,11 +26,6 @@ const anonymous: S3ClientConfig = {
   credentials: { accessKeyId: "anonymous", secretAccessKey: "anonymous" },
   signer: { sign: (request) => Promise.resolve(request) }
 }
-
-export const reveal = (secret: string | Redacted.Redacted | undefined): string | undefined =>
-  Redacted.isRedacted(secret) ? Redacted.value(secret) : secret
-
-export const isText = (value: unknown): value is string => typeof value === "string" && value !== ""
 
 // No message here repeats a value, which may be a secret in the wrong place.
 

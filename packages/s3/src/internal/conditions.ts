@@ -18,7 +18,7 @@ type Result<A> = Effect.Effect<A, ChannelError>
 /** One name for all, so that writers which are killed or may not delete leave one empty object at most. */
 const probeName = ".millrace-probe"
 
-/** Codes of the status 400 that are known to have other causes. */
+/** Codes that come with the status 400 and do not mean that the condition was refused. */
 const otherCauses =
   /^(?:KMS\.|BadDigest|XAmzContent|IncompleteBody|EntityToo|InvalidPart|AuthorizationHeader)/
 
@@ -28,7 +28,7 @@ const mayBeRefusal = (error: ChannelError): boolean => {
 }
 
 /** Some stores take one write a second to a key, which short retries do not outlast. */
-const paced = <A>(write: Result<A>): Result<A> =>
+const retryIfThrottled = <A>(write: Result<A>): Result<A> =>
   Effect.catchIf(
     write,
     (error) => detailsOf(error).status === 429,
@@ -52,8 +52,9 @@ const tryToCreate = (publish: Publish): Result<"created" | "refuses" | "keeps"> 
 const probe = (send: Send, address: Address, kind: UploadKind): Result<Support> =>
   Effect.gen(function* () {
     const put = putWhole(send, address, new Uint8Array(0))
-    const first = yield* paced(tryToCreate(put))
-    if (first !== "keeps") yield* Effect.addFinalizer(() => Effect.ignoreLogged(paced(remove(send, address))))
+    const first = yield* retryIfThrottled(tryToCreate(put))
+    if (first !== "keeps")
+      yield* Effect.addFinalizer(() => Effect.ignoreLogged(retryIfThrottled(remove(send, address))))
     if (first === "refuses" || (first === "keeps" && kind === "single")) return first
     let again = put
     if (kind === "multipart") {
@@ -62,7 +63,7 @@ const probe = (send: Send, address: Address, kind: UploadKind): Result<Support> 
       )
       again = upload.complete([yield* upload.sendPart(1, new Uint8Array(1))])
     }
-    const second = yield* paced(tryToCreate(again))
+    const second = yield* retryIfThrottled(tryToCreate(again))
     return second === "created" ? "ignores" : second
   }).pipe(Effect.scoped)
 
@@ -83,7 +84,7 @@ export class Conditions {
         const support = this.known.get(key)
         return support ? Effect.succeed(support) : find
       })
-    // Each process may meet a probe of another, which that one then deletes. So parts are tried on an object apart.
+    // The shared probe may be another process's, which can delete it at any time. So the longer multipart test has its own.
     const name = kind === "single" ? probeName : `${probeName}-${randomUUID()}`
     const learn = Effect.tap(probe(this.send, address.sibling(name), kind), (it) => this.known.set(key, it))
     return Effect.flatMap(knownOr(this.probing.withPermit(knownOr(learn))), (support) => {

@@ -20,7 +20,7 @@ const directoryEntry = ({ name, uri }: Address): DirectoryEntry => ({ kind: "dir
 
 /** The key that marks the directory itself is no entry. */
 const entriesOf = (directory: Address, { objects, prefixes }: Page): Array<Entry> => [
-  ...objects.flatMap(({ path, ...facts }) => (path === "" ? [] : [fileEntry(directory.child(path), facts)])),
+  ...objects.flatMap(({ path, ...info }) => (path === "" ? [] : [fileEntry(directory.child(path), info)])),
   ...prefixes.map((name) => directoryEntry(directory.child(name)))
 ]
 
@@ -45,7 +45,7 @@ export const list = (send: Send, directory: Address): Stream.Stream<Entry, Chann
 interface Directory {
   readonly address: Address
   /** From below the listed directory down to this one. */
-  readonly lineage: ReadonlyArray<DirectoryEntry>
+  readonly parents: ReadonlyArray<DirectoryEntry>
 }
 
 const nameOf = (path: string): string => path.slice(path.lastIndexOf("/") + 1)
@@ -56,7 +56,7 @@ const precedes = (a: string, b: string): boolean => Buffer.compare(Buffer.from(a
 /** Gives the files of each page in turn. An empty object waits until it is known not to mark a directory. */
 const makeFlattener = (root: Address): ((page: Page) => Array<NestedFile>) => {
   /** By path, with its last slash. */
-  const directories = new Map<string, Directory>([["", { address: root, lineage: [] }]])
+  const directories = new Map<string, Directory>([["", { address: root, parents: [] }]])
   let undecided: Array<NestedFile> = []
   let lastPath = ""
   // Directory buckets list in no order.
@@ -68,21 +68,21 @@ const makeFlattener = (root: Address): ((page: Page) => Array<NestedFile>) => {
     if (known) return known
     const above = parentOf(prefix.slice(0, -1))
     const address = above.address.child(nameOf(prefix.slice(0, -1)))
-    const directory = { address, lineage: [...above.lineage, directoryEntry(address)] }
+    const directory = { address, parents: [...above.parents, directoryEntry(address)] }
     directories.set(prefix, directory)
     return directory
   }
 
   return ({ next, objects }) => {
     const files: Array<NestedFile> = []
-    for (const { path, ...facts } of objects) {
+    for (const { path, ...info } of objects) {
       isSorted &&= !precedes(path, lastPath)
       lastPath = path
-      const { address, lineage } = parentOf(path)
+      const { address, parents } = parentOf(path)
       const name = nameOf(path)
       if (name === "") continue
-      const destination = facts.size === 0 ? undecided : files
-      destination.push({ entry: fileEntry(address.child(name), facts), path, parents: lineage })
+      const destination = info.size === 0 ? undecided : files
+      destination.push({ entry: fileEntry(address.child(name), info), path, parents })
     }
     const [waiting, decided] = Arr.partition(
       undecided.filter(({ path }) => !directories.has(`${path}/`)),

@@ -22,20 +22,24 @@ type FileEntry = SeekableChannelsProvider.FileEntry
 const quoted = (etag: string): string => `"${etag.replace(/^(?:W\/)?"|"$/g, "")}"`
 
 /** What a listing or a HEAD says of an object. */
-export interface Facts {
+export interface ObjectInfo {
   readonly size: number
   readonly etag: string
   readonly lastModified?: number | undefined
 }
 
-/** Throws a `Failure` unless the store gave both. */
-export const factsOf = (size: number | undefined, etag: string | undefined, modified?: Date): Facts => {
+/** Throws a `Failure` unless the store gave a size and an ETag. */
+export const objectInfo = (
+  size: number | undefined,
+  etag: string | undefined,
+  modified?: Date
+): ObjectInfo => {
   if (!isCount(size) || !etag) throw badReply("the store gave an object no size or no ETag")
   // A HEAD has whole seconds, so a listing must not say more.
   return { size, etag: quoted(etag), lastModified: modified && Math.floor(modified.getTime() / 1000) * 1000 }
 }
 
-export const fileEntry = ({ name, uri }: Address, { etag, size, lastModified }: Facts): FileEntry => ({
+export const fileEntry = ({ name, uri }: Address, { etag, size, lastModified }: ObjectInfo): FileEntry => ({
   kind: "file",
   uri,
   name,
@@ -71,7 +75,7 @@ export const head = (
       const { ContentLength, ETag, LastModified } = await client
         .send(new HeadObjectCommand(input), options)
         .catch(explain)
-      return fileEntry(address, factsOf(ContentLength, ETag, LastModified))
+      return fileEntry(address, objectInfo(ContentLength, ETag, LastModified))
     }
   })
 
@@ -87,7 +91,7 @@ export const remove = (send: Send, address: Address): Effect.Effect<void, Channe
   )
 
 /** An attempt that brings this much shows a slow link, not a broken one. */
-const headwayBytes = 64 * KiB
+const progressBytes = 64 * KiB
 
 const changed = new Failure("FileChanged", "the object was replaced", "permanent")
 
@@ -109,7 +113,7 @@ const checkReply = (reply: GetObjectOutput, entry: FileEntry, { end, start }: Sp
 const isStream = (body: unknown): body is AsyncIterable<Uint8Array> =>
   Predicate.hasProperty(body, Symbol.asyncIterator)
 
-const chunksOf = (body: unknown): AsyncIterable<Uint8Array> => {
+const readBody = (body: unknown): AsyncIterable<Uint8Array> => {
   if (isStream(body)) return body
   throw badReply("the reply has no body")
 }
@@ -128,7 +132,7 @@ export const download = (
     return send({
       operation: "read",
       address,
-      madeHeadway: () => filled - filledBefore >= headwayBytes && filled < bytes.length,
+      madeProgress: () => filled - filledBefore >= progressBytes && filled < bytes.length,
       attempt: async (client, options, { forContent }) => {
         // A reply that broke off after its last byte leaves no range to ask for, and cannot be trusted.
         if (filled === bytes.length) filled = 0
@@ -138,7 +142,7 @@ export const download = (
         const reply = await client.send(new GetObjectCommand({ ...forContent, ...input }), options)
         checkReply(reply, entry, rest)
         try {
-          for await (const chunk of chunksOf(reply.Body)) {
+          for await (const chunk of readBody(reply.Body)) {
             options.abortSignal.throwIfAborted()
             if (filled + chunk.length > bytes.length) {
               throw new Failure("Io", "the store sent more bytes than were asked for", "permanent")

@@ -4,7 +4,7 @@ import { ListObjectsV2Command, type ListObjectsV2Output } from "@aws-sdk/client-
 import * as Effect from "effect/Effect"
 import { type Address, unescapeKey } from "./Address.js"
 import { badReply, Failure, toFailure } from "./Failure.js"
-import { type Facts, factsOf } from "./objects.js"
+import { type ObjectInfo, objectInfo } from "./objects.js"
 import type { Send } from "./requests.js"
 
 /** Whether a listing gives the direct entries of a directory, or all keys below it. */
@@ -12,7 +12,7 @@ export type Depth = "direct" | "all"
 
 /** Paths and names are relative to the directory. */
 export interface Page {
-  readonly objects: ReadonlyArray<Facts & { readonly path: string }>
+  readonly objects: ReadonlyArray<ObjectInfo & { readonly path: string }>
   readonly prefixes: ReadonlyArray<string>
   /** Whether it holds any key. The key that marks the directory itself counts. */
   readonly hasKeys: boolean
@@ -42,7 +42,7 @@ const toPage = (directory: Address, depth: Depth, reply: ListObjectsV2Output): P
     objects: Contents.map(({ ETag, Key, LastModified, Size }) => {
       const path = pathOf(Key, "")
       const isMarker = path === "" || path.endsWith("/")
-      return { path, ...(isMarker ? { size: 0, etag: "" } : factsOf(Size, ETag, LastModified)) }
+      return { path, ...(isMarker ? { size: 0, etag: "" } : objectInfo(Size, ETag, LastModified)) }
     }),
     prefixes: CommonPrefixes.map(({ Prefix }) => pathOf(Prefix, "/")),
     hasKeys: Contents.length + CommonPrefixes.length > 0,

@@ -3,8 +3,7 @@ import type { ChannelError } from "@millrace/channels"
 import type { PutObjectRequest } from "@aws-sdk/client-s3"
 import * as Effect from "effect/Effect"
 import type { BucketOptions } from "../S3Channels.js"
-import { isText, reveal } from "./clients.js"
-import { check } from "./settings.js"
+import { check, isText, reveal } from "./settings.js"
 
 type Payer = Pick<PutObjectRequest, "RequestPayer">
 type CustomerKey = Pick<PutObjectRequest, "SSECustomerAlgorithm" | "SSECustomerKey">

@@ -25,9 +25,9 @@ export interface Request<A> {
     parameters: RequestParameters
   ) => Promise<A>
   /** How many times `requestTimeout` an attempt may take. */
-  readonly patience?: number
+  readonly timeoutFactor?: number
   /** Whether the attempt that just failed got far enough for the count of attempts to start again. */
-  readonly madeHeadway?: () => boolean
+  readonly madeProgress?: () => boolean
 }
 
 /** Runs a request within the limit on requests, with a timeout and retries. */
@@ -94,7 +94,7 @@ export const makeSend = (
       Effect.async((resume) => {
         if (closed) return resume(Effect.fail(closedFailure))
         const controller = new AbortController()
-        const limit = Math.round(settings.requestTimeout * (request.patience ?? 1))
+        const limit = Math.round(settings.requestTimeout * (request.timeoutFactor ?? 1))
         const timer = Runtime.runFork(runtime, Effect.interruptible(Effect.sleep(limit)))
         const settle = (): void => {
           underWay.delete(end)
@@ -143,7 +143,7 @@ export const makeSend = (
 
     const run = <A>(request: Request<A>, earlierFailures: number): Effect.Effect<A, ChannelError> =>
       Effect.catchAll(once(request), (failure) => {
-        const failures = request.madeHeadway?.() ? 1 : earlierFailures + 1
+        const failures = request.madeProgress?.() ? 1 : earlierFailures + 1
         if (failure.retry === "permanent" || failures >= settings.maxAttempts) {
           return toError(request, failure, failures)
         }

@@ -3,6 +3,7 @@ import { OptionChecks } from "@millrace/shared"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
+import * as Redacted from "effect/Redacted"
 import type { TransferOptions } from "../S3Channels.js"
 
 export const KiB: number = 2 ** 10
@@ -15,6 +16,11 @@ export const check: OptionChecks<ChannelError> = new OptionChecks(
   (description) =>
     new ChannelError({ reason: "InvalidArgument", operation: "S3Channels.make", uri: "", description })
 )
+
+export const reveal = (secret: string | Redacted.Redacted | undefined): string | undefined =>
+  Redacted.isRedacted(secret) ? Redacted.value(secret) : secret
+
+export const isText = (value: unknown): value is string => typeof value === "string" && value !== ""
 
 export const milliseconds = (
   name: string,

@@ -1,3 +1,4 @@
+import { sumOf } from "@millrace/shared"
 import { KiB, MiB } from "./settings.js"
 
 /** The bytes from `start` up to, and without, `end`. */
@@ -36,7 +37,7 @@ export const mergeClose = (wanted: ReadonlyArray<Span>): ReadonlyArray<Span> => 
     index,
     width: span.start - (spans[index - 1]?.end ?? -Infinity)
   }))
-  let allowance = wasteShare * spans.reduce((sum, span) => sum + lengthOf(span), 0)
+  let allowance = wasteShare * sumOf(spans, lengthOf)
   const bridged = new Set<number>()
   for (const { index, width } of gaps.sort((a, b) => a.width - b.width)) {
     if (width > freeGap && width > Math.min(allowance, widestGap)) break

@@ -31,34 +31,38 @@ export interface Multipart {
 }
 
 /** The SDK shows no progress of an upload, so its time limit grows with its size. */
-const patienceFor = (bytes: Uint8Array): number => 1 + bytes.length / MiB
+const timeoutFactorFor = (bytes: Uint8Array): number => 1 + bytes.length / MiB
 /** S3 may take several minutes to join the parts. */
-const patienceToComplete = 10
-/** The object's metadata names the upload that made it. */
-const markName = "millrace-upload"
+const timeoutFactorToComplete = 10
+/** Each object has a random id under this key of its metadata, by which its writer can recognise it. */
+const writeIdKey = "millrace-upload"
 
 const conditionOf = (mode: Mode): { readonly IfNoneMatch?: string } =>
   mode === "replace" ? {} : { IfNoneMatch: "*" }
 
-const isMarked =
-  (address: Address, mark: string): Request<boolean>["attempt"] =>
+const hasWriteId =
+  (address: Address, writeId: string): Request<boolean>["attempt"] =>
   async (client, options, { forContent }) => {
     const { Metadata } = await client.send(
       new HeadObjectCommand({ ...forContent, ...address.object }),
       options
     )
-    return Metadata?.[markName] === mark
+    return Metadata?.[writeIdKey] === writeId
   }
 
-/** Sends the request that publishes. If an attempt may have lost only its reply, the object's mark tells. */
+/** Sends the request that publishes. If an attempt may have lost only its reply, the id on the object tells whether it arrived. */
 const publish = (
   send: Send,
   request: Request<{ readonly ETag?: string | undefined }>,
-  { mark, mode, repeatable }: { readonly mark: string; readonly mode: Mode; readonly repeatable: boolean }
+  {
+    writeId,
+    mode,
+    repeatable
+  }: { readonly writeId: string; readonly mode: Mode; readonly repeatable: boolean }
 ): Effect.Effect<void, ChannelError> =>
   Effect.suspend(() => {
     const { address } = request
-    const isOurs = isMarked(address, mark)
+    const isOurs = hasWriteId(address, writeId)
     /** Attempts that the store has not plainly refused. */
     let inDoubt = 0
 
@@ -104,31 +108,31 @@ const publish = (
 export const putWhole =
   (send: Send, address: Address, Body: Uint8Array): Publish =>
   (mode) => {
-    const mark = randomUUID()
-    const input = { ...address.object, ...conditionOf(mode), Body, Metadata: { [markName]: mark } }
+    const writeId = randomUUID()
+    const input = { ...address.object, ...conditionOf(mode), Body, Metadata: { [writeIdKey]: writeId } }
     return publish(
       send,
       {
         operation: "complete",
         address,
-        patience: patienceFor(Body),
+        timeoutFactor: timeoutFactorFor(Body),
         attempt: async (client, options, { forNewObject }) => {
           const ContentMD5 = await contentMd5(client, Body)
           return client.send(new PutObjectCommand({ ...forNewObject, ...input, ContentMD5 }), options)
         }
       },
-      { mark, mode, repeatable: false }
+      { writeId, mode, repeatable: false }
     )
   }
 
-const multipartOf = (send: Send, address: Address, UploadId: string, mark: string): Multipart => {
+const multipartOf = (send: Send, address: Address, UploadId: string, writeId: string): Multipart => {
   const upload = { ...address.object, UploadId }
   return {
     sendPart: (PartNumber, Body) =>
       send({
         operation: "write",
         address,
-        patience: patienceFor(Body),
+        timeoutFactor: timeoutFactorFor(Body),
         attempt: async (client, options, { forContent }) => {
           const ContentMD5 = await contentMd5(client, Body)
           const command = new UploadPartCommand({ ...forContent, ...upload, PartNumber, Body, ContentMD5 })
@@ -146,12 +150,12 @@ const multipartOf = (send: Send, address: Address, UploadId: string, mark: strin
         {
           operation: "complete",
           address,
-          patience: patienceToComplete,
+          timeoutFactor: timeoutFactorToComplete,
           attempt: (client, options, { forContent }) =>
             client.send(new CompleteMultipartUploadCommand({ ...forContent, ...input }), options)
         },
         // An upload is completed only once.
-        { mark, mode, repeatable: true }
+        { writeId, mode, repeatable: true }
       )
     },
 
@@ -172,16 +176,16 @@ export const beginMultipart = (send: Send, address: Address): Effect.Effect<Mult
     operation: "write",
     address,
     attempt: async (client, options, { forNewObject }) => {
-      const mark = randomUUID()
+      const writeId = randomUUID()
       const command = new CreateMultipartUploadCommand({
         ...forNewObject,
         ...address.object,
-        Metadata: { [markName]: mark },
+        Metadata: { [writeIdKey]: writeId },
         // S3 takes checksums on parts only if the upload began with them, and then wants them again at its end.
         ChecksumAlgorithm: (await addsChecksums(client)) ? "CRC32" : undefined
       })
       const { UploadId } = await client.send(command, options)
       if (!UploadId) throw badReply("the store gave the upload no id")
-      return multipartOf(send, address, UploadId, mark)
+      return multipartOf(send, address, UploadId, writeId)
     }
   })
