@@ -2,16 +2,18 @@
 import type { SeekableChannelsProvider } from "@millrace/channels"
 import type { Limits } from "@millrace/formats"
 import type { SubscriptionAggregator, Table, TableDataException } from "@millrace/tables"
+import { withSpan } from "@millrace/tables/internal"
 import type * as DateTime from "effect/DateTime"
 import type * as Duration from "effect/Duration"
-import * as Effect from "effect/Effect"
+import type * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { openTable } from "./internal/read/open.js"
 
 type Location = SeekableChannelsProvider.Location
 type Provider = SeekableChannelsProvider.SeekableChannelsProvider
 
-interface CommonOptions
+/** Options of `open`. */
+export interface Options
   extends Omit<Table.OpenOptions, "movedFrom">, Pick<SubscriptionAggregator.LifecycleOptions, "retry"> {
   /** The version whose schema and rows the table has. A live table goes on from there. The latest by default. */
   readonly version?: number | bigint | undefined
@@ -19,20 +21,18 @@ interface CommonOptions
   readonly timestamp?: DateTime.DateTime.Input | undefined
   /** The pause between looks for a new commit. One second by default. */
   readonly pollInterval?: Duration.DurationInput | undefined
-  readonly limits?: Partial<Omit<Limits, "maxDirectoryDepth">> | undefined
-}
-
-/** Options of `open`. */
-export interface Options extends CommonOptions {
+  /** Sizes past which a data file is refused. */
+  readonly limits?:
+    Partial<Pick<Limits, "maxFooterBytes" | "maxRowGroupBytes" | "maxSchemaDepth">> | undefined
   /**
-   * Has `rows`, `batches` and consumers pass over a commit that deletes or changes rows, with any rows that it adds.
+   * Makes `rows`, `batches` and consumers skip a commit that deletes or changes rows, with any rows that it adds.
    * By default they fail there. `updates` always gives such a commit.
    */
   readonly skipChangeCommits?: boolean | undefined
 }
 
 /** Options of `openChanges`. */
-export interface ChangesOptions extends CommonOptions {
+export interface ChangesOptions extends Omit<Options, "skipChangeCommits"> {
   /** The first commit whose changes are given. Zero by default. */
   readonly startVersion?: number | bigint | undefined
 }
@@ -48,7 +48,7 @@ export const open = (
   location: Location,
   options: Options = {}
 ): Effect.Effect<Table.Table, TableDataException, Scope.Scope | Provider> =>
-  Effect.withSpan(openTable(location, options, "rows"), "DeltaTable.open", { captureStackTrace: false })
+  openTable(location, options, "rows").pipe(withSpan("DeltaTable.open"))
 
 /**
  * Opens the change data feed as a table that is only appended to. It has the table's columns, and `_change_type`,
@@ -62,6 +62,4 @@ export const openChanges = (
   location: Location,
   options: ChangesOptions = {}
 ): Effect.Effect<Table.Table, TableDataException, Scope.Scope | Provider> =>
-  Effect.withSpan(openTable(location, options, "changes"), "DeltaTable.openChanges", {
-    captureStackTrace: false
-  })
+  openTable(location, options, "changes").pipe(withSpan("DeltaTable.openChanges"))

@@ -1,4 +1,4 @@
-import { Effect } from "effect"
+import { Effect, Stream } from "effect"
 import { Dataset } from "millrace"
 import { DeltaTable } from "millrace/delta"
 import * as fs from "node:fs"
@@ -306,6 +306,23 @@ describe("what cannot be read is an error that names it", () => {
     expect(yield* messageOf(DeltaTable.openChanges(later, { startVersion: 3n, version: 1 }))).toMatch(
       /^InvalidArgument.*startVersion.*from 0 to 2/
     )
+  })
+
+  test("limits that are not a Delta table's, or that a file exceeds", function* () {
+    const { root } = yield* threeCommits
+    for (const name of ["maxFiles", "maxRecordBytes", "maxDirectoryDepth"]) {
+      const message = yield* messageOf(DeltaTable.open(root, { limits: { [name]: 1 } }))
+      expect(message).toMatch(new RegExp(`^InvalidArgument.*no option "${name}"`))
+    }
+    const count = (maxFooterBytes) =>
+      Effect.flatMap(DeltaTable.open(root, { limits: { maxFooterBytes } }), (table) =>
+        Stream.runCount(table.batches())
+      )
+    expect(yield* messageOf(count(-1))).toMatch(
+      /^InvalidArgument.*limits.maxFooterBytes must be zero or more/
+    )
+    expect(yield* messageOf(count(1))).toMatch(/^LimitExceeded/)
+    expect(yield* count(Infinity)).toBe(3)
   })
 
   test("a Delta table that is opened as a dataset", function* () {

@@ -1,9 +1,11 @@
 /** The options that each entry point knows. Another engine's, such as `mode` or `startingVersion`, must not be ignored. */
 import { fileOptions, writerOptions } from "@millrace/datasets/internal"
+import { defaultLimits, type Limits } from "@millrace/formats"
 import type { OptionNames } from "@millrace/shared"
 import { check, consumerOptions, type TableEffect } from "@millrace/tables/internal"
 import * as Effect from "effect/Effect"
 import * as Predicate from "effect/Predicate"
+import * as Struct from "effect/Struct"
 import type { ChangesOptions, Options } from "../DeltaTable.js"
 import type { PipeOptions, RowOptions } from "../DeltaWriter.js"
 
@@ -44,3 +46,25 @@ export const checkOptionNames = (options: object, kind: keyof typeof known): Tab
     check.expect("the options", options, Predicate.isRecord(options), "an object"),
     check.names(owners[kind], options, known[kind])
   )
+
+const limitNames = {
+  maxFooterBytes: true,
+  maxRowGroupBytes: true,
+  maxSchemaDepth: true
+} satisfies OptionNames<NonNullable<Options["limits"]>>
+
+export const toLimits = (given: Options["limits"]): TableEffect<Limits> =>
+  Effect.gen(function* () {
+    yield* check.names("limits", given, limitNames)
+    const limits = { ...defaultLimits }
+    for (const name of Struct.keys(limitNames)) {
+      const limit = given?.[name] ?? limits[name]
+      limits[name] = yield* check.expect(
+        `limits.${name}`,
+        limit,
+        typeof limit === "number" && limit >= 0,
+        "zero or more"
+      )
+    }
+    return limits
+  })

@@ -124,7 +124,7 @@ export const toArrowFields = (
 export const allFields = (fields: Fields): Fields =>
   fields.flatMap((field) => [field, ...allFields(childFields(field.type))])
 
-/** The protocol asks for more room than this, but the tables of its preview have no more. */
+/** The protocol asks for more digits than this when an integer becomes a decimal, but its preview did not. */
 const digitsOf = ({ bitWidth }: Arrow.Int): number => String(2n ** BigInt(bitWidth - 1)).length
 
 /** Whether type widening allows the change. */

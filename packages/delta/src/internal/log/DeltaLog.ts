@@ -21,7 +21,7 @@ export interface DeltaLog {
   readonly root: TableRoot
   readonly list: TableEffect<Listing>
   readonly probe: (version: number) => TableEffect<FileEntry | undefined>
-  /** It and the others fail with `NotFound` for what has been cleaned up, and with `CorruptFile` for a gap. */
+  /** This, `header` and `files` fail with `NotFound` for what has been cleaned up, and with `CorruptFile` for a gap. */
   readonly commit: (version: number) => TableEffect<Commit>
   /** Tells a commit from another of its number, as in a table that was restored and went on. Empty if it is gone. */
   readonly fingerprint: (version: number) => TableEffect<string>
@@ -85,8 +85,8 @@ export const makeDeltaLog = (root: TableRoot): DeltaLog => {
     return yield* root.refuse("CorruptFile", `the log is damaged: commit ${version} is missing`, place)
   })
 
-  /** What was listed or probed may have been touched or cleaned up since. */
-  const lookingAgain = <A>(first: TableEffect<A>, again: TableEffect<A>): TableEffect<A> =>
+  /** Runs `again` if `first` finds that a file has changed or gone since it was listed or probed. */
+  const orIfStale = <A>(first: TableEffect<A>, again: TableEffect<A>): TableEffect<A> =>
     Effect.catchIf(
       first,
       (error) => isStale(error) || error.reason === "NotFound",
@@ -117,7 +117,7 @@ export const makeDeltaLog = (root: TableRoot): DeltaLog => {
       // A listing that overlaps with commits may miss one, so only a probe shows a gap.
       const afresh = Effect.flatMap(probe(version), (entry) => (entry ? read(entry) : missing(version)))
       const seen = cached.probed.get(version) ?? listing?.commits.get(version)
-      return seen ? lookingAgain(read(seen), afresh) : afresh
+      return seen ? orIfStale(read(seen), afresh) : afresh
     })
 
   const fingerprint: DeltaLog["fingerprint"] = Effect.fnUntraced(function* (version) {
@@ -162,7 +162,7 @@ export const makeDeltaLog = (root: TableRoot): DeltaLog => {
     Effect.suspend(() => {
       const afresh = Effect.flatMap(list, (found) => replayFrom(found, version, kinds))
       return listing && version <= listing.latest + maxReplayed
-        ? lookingAgain(replayFrom(listing, version, kinds), afresh)
+        ? orIfStale(replayFrom(listing, version, kinds), afresh)
         : afresh
     })
 
@@ -192,7 +192,11 @@ export const makeDeltaLog = (root: TableRoot): DeltaLog => {
   })
 
   return {
-    ...{ root, list, probe, commit, fingerprint },
+    root,
+    list,
+    probe,
+    commit,
+    fingerprint,
     header: (version) => headerMutex.withPermit(header(version)),
     files: (version, withTombstones = false) =>
       Effect.flatMap(replay(version, withTombstones ? ["add", "remove"] : ["add"]), filesAfter),

@@ -1,4 +1,4 @@
-import type { ChannelError, SeekableChannelsProvider } from "@millrace/channels"
+import { type ChannelError, SeekableChannelsProvider } from "@millrace/channels"
 import { fromChannelError, isMissing } from "@millrace/formats"
 import { at } from "@millrace/shared"
 import type { TableDataException } from "@millrace/tables"
@@ -29,14 +29,15 @@ export class TableRoot {
   }
 
   static open(
-    provider: Provider,
     location: SeekableChannelsProvider.Location,
     operation: "read" | "write"
-  ): TableEffect<TableRoot> {
-    return Effect.mapBoth(provider.resolve(location), {
-      onSuccess: (uri) => new TableRoot(provider, uri, operation),
-      onFailure: fromChannelError
-    })
+  ): TableEffect<TableRoot, Provider> {
+    return Effect.flatMap(SeekableChannelsProvider.SeekableChannelsProvider, (provider) =>
+      Effect.mapBoth(provider.resolve(location), {
+        onSuccess: (uri) => new TableRoot(provider, uri, operation),
+        onFailure: fromChannelError
+      })
+    )
   }
 
   child(...names: ReadonlyArray<string>): TableEffect<string> {

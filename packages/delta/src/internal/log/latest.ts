@@ -8,7 +8,7 @@ import type { FileEntry } from "./TableRoot.js"
 
 /** Past this many new commits, a listing is cheaper. */
 const maxProbes = 64
-/** The longest run of missing commits that is looked behind. */
+/** The longest run of missing commits that a poll can find a later commit beyond. */
 const maxGap = 8
 
 interface End {

@@ -5,9 +5,9 @@ import type { FileEntry, TableRoot } from "./TableRoot.js"
 
 export const logDirectory = "_delta_log"
 
-const padded = (version: number): string => String(version).padStart(20, "0")
-export const commitName = (version: number): string => `${padded(version)}.json`
-export const checkpointName = (version: number): string => `${padded(version)}.checkpoint.parquet`
+const digitsOf = (version: number): string => String(version).padStart(20, "0")
+export const commitName = (version: number): string => `${digitsOf(version)}.json`
+export const checkpointName = (version: number): string => `${digitsOf(version)}.checkpoint.parquet`
 
 export interface Checkpoint {
   readonly version: number

@@ -33,7 +33,9 @@ export const headerAfter = (
   const domains = steps.flatMap((step) => step.domainMetadata)
   if (!protocol || !metadata) return undefined
   return {
-    ...{ version, protocol, metadata },
+    version,
+    protocol,
+    metadata,
     transactions: latestOf(before?.transactions, transactions, ({ appId }) => appId),
     domains: latestOf(before?.domains, domains, ({ domain }) => domain)
   }

@@ -104,7 +104,7 @@ export const makeChanges = (
       })
     )
 
-  /** A cursor may come from a process that has seen more, but not from a table that has come further than this one. */
+  /** A cursor may be ahead of this process's last poll, but not ahead of the log. */
   const checkReached = Effect.fnUntraced(function* (version: number) {
     if ((yield* log.probe(version)) || (yield* log.list).latest >= version) return
     const description = `the cursor is at version ${version}, which the table has not reached; is it an older copy?`
@@ -137,9 +137,7 @@ export const makeChanges = (
       ? root.refuse(
           "InvalidCheckpoint",
           `the cursor is older than the log: ${error.description}; start again without it`,
-          {
-            location: error.location
-          }
+          { location: error.location }
         )
       : error
 

@@ -1,7 +1,6 @@
 /** Opens a log as a table. */
 import { nanosPerMilli, parseInstant } from "@millrace/arrow"
-import { SeekableChannelsProvider } from "@millrace/channels"
-import { defaultLimits, type Limits } from "@millrace/formats"
+import type { SeekableChannelsProvider } from "@millrace/channels"
 import { type Table, TableDataService, type TableDataServiceBackend } from "@millrace/tables"
 import {
   check,
@@ -23,7 +22,7 @@ import { makeLatestVersion } from "../log/latest.js"
 import { logDirectory } from "../log/listing.js"
 import { TableRoot } from "../log/TableRoot.js"
 import { versionAt } from "../log/time.js"
-import { checkOptionNames } from "../options.js"
+import { checkOptionNames, toLimits } from "../options.js"
 import { definitionOf } from "../TableDefinition.js"
 import { makeChanges } from "./changes.js"
 import type { DeltaFile } from "./DeltaFile.js"
@@ -54,16 +53,6 @@ const toTime = (timestamp: DateTime.DateTime.Input): TableEffect<number> => {
 /** The change data feed gives versions as bigints. */
 const toVersion = (name: string, given: number | bigint, most?: number): TableEffect<number> =>
   check.count(name, typeof given === "bigint" ? Number(given) : given, 0, most)
-
-const toLimits = (given: Options["limits"]): TableEffect<Limits> =>
-  Effect.gen(function* () {
-    const limits = { ...defaultLimits }
-    yield* check.names("limits", given, limits)
-    for (const name of ["maxFooterBytes", "maxRowGroupBytes", "maxSchemaDepth"] as const) {
-      limits[name] = yield* check.count(`limits.${name}`, given?.[name] ?? limits[name])
-    }
-    return limits
-  })
 
 const findVersion = Effect.fnUntraced(function* (log: DeltaLog, { version: given, timestamp }: Options) {
   const { refuse } = log.root
@@ -100,11 +89,7 @@ export const openTable = (
     const limits = yield* toLimits(options.limits)
     yield* check.schedule("retry", retry)
 
-    const root = yield* TableRoot.open(
-      yield* SeekableChannelsProvider.SeekableChannelsProvider,
-      location,
-      "read"
-    )
+    const root = yield* TableRoot.open(location, "read")
     yield* Effect.annotateCurrentSpan("root", root.uri)
     const log = makeDeltaLog(root)
     const finding = findVersion(log, options)
@@ -115,17 +100,14 @@ export const openTable = (
     const stored = definition.fields.filter((field) => !partitions.includes(field))
     const columns = kind === "rows" ? stored : [...stored, ...feedFields]
     const toLocations = makeToLocations(root, partitions)
+    const nextVersion = (refreshing ? listing.latest : header.version) + 1
     const view =
       kind === "rows"
         ? tableView(log, toLocations, { start: chosen, skipChangeCommits })
         : feedView(
             root,
             toLocations,
-            yield* toVersion(
-              "startVersion",
-              options.startVersion ?? 0,
-              (refreshing ? listing.latest : header.version) + 1
-            )
+            yield* toVersion("startVersion", options.startVersion ?? 0, nextVersion)
           )
     const changes = makeChanges(log, definition, view)
     const reader = makeDeltaReader(root, definition, columns, limits)

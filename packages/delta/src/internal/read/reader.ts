@@ -57,9 +57,7 @@ export const makeDeltaReader = (
         root.refuse(
           "LocationRemoved",
           `version ${file.version} needs this file, which is gone, as after a VACUUM`,
-          {
-            location: uri
-          }
+          { location: uri }
         )
     )
 
@@ -89,7 +87,7 @@ export const makeDeltaReader = (
   })
 
   const size: DeltaReader["size"] = Effect.fnUntraced(function* (file) {
-    // A count of none is checked, since no read would find it wrong.
+    // A count of zero is checked against the file, which no read would open.
     const rows = recordCount(file.action) || (yield* open(file)).rows
     const selection = file.asChange?.except && (yield* selectionOf(file, rows))
     return selection

@@ -12,7 +12,7 @@ import { typeChangesKey } from "../TableDefinition.js"
 import { physicalName } from "../types.js"
 
 /** -1 for a lower bound, and 1 for an upper one. */
-type Side = -1 | 1
+export type Side = -1 | 1
 
 const memberOf = (value: unknown, name: string): unknown =>
   Predicate.isRecord(value) && Object.hasOwn(value, name) ? value[name] : undefined
@@ -77,7 +77,7 @@ const boundOf = (field: Field<DataType>, value: unknown, side: Side): unknown =>
   return DataType.isBool(type) ? value : undefined
 }
 
-/** Bounds hold whether or not they are tight. Of a null count, only none and all are sure to. */
+/** After a deletion, bounds still hold, but a null count is sure only if it says that no row or every row is null. */
 export const statisticsOf = (action: FileAction): ((field: Field<DataType>) => Statistics) => {
   const stats = parse(action)
   const records = toCount(memberOf(stats, "numRecords"))

@@ -1,5 +1,5 @@
 /** Writes data files with the writer of datasets, and makes them part of a table by committing them together. */
-import { SeekableChannelsProvider } from "@millrace/channels"
+import type { SeekableChannelsProvider } from "@millrace/channels"
 import { attempt, checkBatch, openWriter } from "@millrace/datasets/internal"
 import type { TableDataException } from "@millrace/tables"
 import { check, type TableEffect } from "@millrace/tables/internal"
@@ -77,18 +77,14 @@ export const openAppender = <E, R>(
     yield* check.expect("onCommit", onCommit, typeof onCommit === "function", "a function")
     const context = yield* Effect.context<R>()
     const report = (file: CommittedFile): Effect.Effect<void, E> => Effect.provide(onCommit(file), context)
-    const root = yield* TableRoot.open(
-      yield* SeekableChannelsProvider.SeekableChannelsProvider,
-      location,
-      "write"
-    )
+    const root = yield* TableRoot.open(location, "write")
     const committer = yield* openCommitter(root, checkpointInterval)
     const first = yield* committer.latest
     let target = first && (yield* targetOf(root, first))
     let exists = first !== undefined
     const existing = target?.definition
 
-    /** Files that no commit can have named. */
+    /** Files that are safe to delete, since no commit that names them has been sent, or each has lost. */
     let uncommitted: Array<{ readonly file: Omit<CommittedFile, "version">; readonly add: Add }> = []
     yield* Effect.addFinalizer(() => root.discard(uncommitted.map(({ file }) => file.uri)))
     const partitionBy = yield* partitionsFor(root, existing, options.partitionBy)
@@ -136,7 +132,7 @@ export const openAppender = <E, R>(
       const [written, staged] = [target, uncommitted]
       if (!written || (exists && !prepare && staged.length === 0)) return []
       const prepareAll = Effect.fnUntraced(function* (header: Header | undefined) {
-        // Any earlier attempt has lost.
+        // This runs again only if the last attempt has lost.
         uncommitted = staged
         const actions = [...(yield* preamble(written, header)), ...(prepare ? yield* prepare(header) : [])]
         uncommitted = []

@@ -35,7 +35,10 @@ const struct = (types: Readonly<Record<string, DeltaType>>) =>
 const texts: DeltaType = { type: "map", keyType: "string", valueType: "string" }
 const names: DeltaType = { type: "array", elementType: "string", containsNull: true }
 const file = {
-  ...{ path: "string", partitionValues: texts, size: "long", dataChange: "boolean" },
+  path: "string",
+  partitionValues: texts,
+  size: "long",
+  dataChange: "boolean",
   deletionVector: struct({
     storageType: "string",
     pathOrInlineDv: "string",
@@ -43,7 +46,8 @@ const file = {
     sizeInBytes: "integer",
     cardinality: "long"
   }),
-  ...{ baseRowId: "long", defaultRowCommitVersion: "long" }
+  baseRowId: "long",
+  defaultRowCommitVersion: "long"
 }
 
 const columns = struct({
@@ -57,13 +61,14 @@ const columns = struct({
   }),
   remove: struct({ ...file, deletionTimestamp: "long", extendedFileMetadata: "boolean" }),
   metaData: struct({
-    ...{
-      id: "string",
-      name: "string",
-      description: "string",
-      format: struct({ provider: "string", options: texts })
-    },
-    ...{ schemaString: "string", partitionColumns: names, configuration: texts, createdTime: "long" }
+    id: "string",
+    name: "string",
+    description: "string",
+    format: struct({ provider: "string", options: texts }),
+    schemaString: "string",
+    partitionColumns: names,
+    configuration: texts,
+    createdTime: "long"
   }),
   protocol: struct({
     minReaderVersion: "integer",
@@ -74,7 +79,7 @@ const columns = struct({
   domainMetadata: struct({ domain: "string", configuration: "string", removed: "boolean" })
 })
 
-/** Of statistics that were only kept as a struct, the count stays, which a deletion vector needs. */
+/** Statistics that came only as a struct are dropped, except for the row count, which a deletion vector needs. */
 const addRow = (action: Add): Action => {
   const { stats_parsed: parsed, ...add } = action
   const numRecords = parsed && !add.stats ? recordCount(action) : undefined

@@ -1,6 +1,6 @@
 /**
  * The cursors of one pipe, as numbered files beside the log; a commit names one by its number. A cursor is a stack of
- * layers of changed positions. A new layer takes in those below it that are not much larger, so a commit writes about
+ * layers of changed positions. A new layer is merged with those below it that are not much larger, so a commit writes about
  * what has changed, and the stack stays short.
  */
 import { forEachPooled } from "@millrace/shared"
@@ -131,7 +131,12 @@ export const openCursorFiles = (root: TableRoot, tableId: string, name: string):
       }
       const { table, selection, mark } = cursor
       const file: CursorFile = {
-        ...{ format: 1, name, table, selection, mark, isLater: previous !== undefined },
+        format: 1,
+        name,
+        table,
+        selection,
+        mark,
+        isLater: previous !== undefined,
         below: layers.map(({ number }) => number),
         entries: changes.map(toEntry)
       }

@@ -48,7 +48,10 @@ export const takeOver = <E>(
     const refuse = (problem: string): TableDataException =>
       root.refuse("InvalidCheckpoint", `the cursor ${JSON.stringify(name)} ${problem}`)
 
-    /** A pipe that has the name by mistake must not stop the right one. A running owner may delete the file meanwhile. */
+    /**
+     * Runs before the takeover, so that a pipe that was given the name by mistake does not stop the right one. A cursor
+     * file that cannot be read passes, since a running owner may just have deleted it.
+     */
     const checkOrigin = Effect.fnUntraced(function* (header: Header | undefined) {
       const number = numberOf(header, cursorId)
       if (!header || number === undefined) return
@@ -76,7 +79,7 @@ export const takeOver = <E>(
     const commit: Owner<E>["commit"] = Effect.fnUntraced(function* (cursor, hasRows) {
       if (!hasRows && stored && isSame(stored.cursor, cursor)) return
       const next = yield* files.write(stored, cursor)
-      // Saying again who owns the name keeps that from expiring while the pipe runs.
+      // The owner's action is repeated, so that it does not expire from the log while the pipe runs.
       const both = Effect.map(
         Effect.all([transaction(ownerId, run), transaction(cursorId, next.number)]),
         (all) => all.flat()

@@ -14,7 +14,7 @@ import { openEncoder } from "./writer.js"
 
 /** Each batch is a commit and a file for each partition, so they are far larger than a handler's. */
 const defaults = { batchSize: 50_000, batchWindow: "1 second" } as const
-/** Commits that only move the cursor would otherwise fill the log as fast as a source whose rows are left out. */
+/** How often to commit only a cursor. A busy source whose rows are all left out would otherwise fill the log. */
 const emptyCommitInterval = Duration.minutes(1)
 
 export const runPipe = <A, B, E, R, RS, RB, EP, RP>(
@@ -45,7 +45,7 @@ export const runPipe = <A, B, E, R, RS, RB, EP, RP>(
     const { committing, consume } = yield* consumer.start
 
     const lock = new FairSemaphore()
-    /** After batches that gave no rows. A batch with rows clears it, so it never goes with them or after them. */
+    /** The cursor after batches that gave no rows. A batch with rows clears it, so an older cursor never follows a newer. */
     let uncommitted: CursorState | undefined
     const commitCursor = Effect.suspend(() => {
       const cursor = uncommitted
