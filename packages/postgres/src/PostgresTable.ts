@@ -8,6 +8,7 @@ import {
   type TableDataServiceBackend,
   type TableLocation
 } from "@millrace/tables"
+import { withSpan } from "@millrace/tables/internal"
 import type { PgClient } from "@effect/sql-pg/PgClient"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
@@ -104,7 +105,7 @@ export const open = (
       readAheadBytes,
       movedFrom
     })
-  }).pipe(Effect.withSpan("PostgresTable.open", { captureStackTrace: false }))
+  }).pipe(withSpan("PostgresTable.open"))
 
 /** Tables of one signature as a backend whose table keys are their names, for partitioned tables and composites. */
 export const makeBackend = (

@@ -7,13 +7,12 @@ import * as Hash from "effect/Hash"
 import * as Stream from "effect/Stream"
 import type { Partition } from "../PostgresTable.js"
 import { countRows, readAtOffset, rowsChanged } from "./counts.js"
-import { cut } from "./heldBack.js"
-import { awaitHistory } from "./history.js"
+import { listStatic } from "./heldBack.js"
 import type { PartitionEnd } from "./listing.js"
 import { decodeMark, encodeMark } from "./Mark.js"
 import type { OpenRelation, OpenRelations } from "./openRelations.js"
-import type { Target } from "./pages.js"
 import type { StoredPartition } from "./partitions.js"
+import { awaitHistory, type Target } from "./query.js"
 import { readAfter } from "./readAfter.js"
 import type { Column } from "./relation.js"
 
@@ -57,7 +56,7 @@ const targetOf = (key: Partition): TableEffect<PartitionKey["target"]> =>
     ? Effect.succeed(key.target)
     : errorsOf("read")("InvalidArgument", "the location key is not one that a listing gave")
 
-/** A position holds in any version, and outlasts the absence of an emptied partition. `readAfter` judges it. */
+/** A cursor keeps a partition's position even while the partition is empty. Only `readAfter` decides whether it holds. */
 const traits: FileTraits = {
   identity: "path",
   mayBeUnfinished: false,
@@ -73,7 +72,7 @@ const toLocation = (source: OpenRelation, partition: StoredPartition): Location 
   [fileTraits]: traits
 })
 
-const toCutLocation = (source: OpenRelation, { partition, end: mark }: PartitionEnd): Location => {
+const toStaticLocation = (source: OpenRelation, { partition, end: mark }: PartitionEnd): Location => {
   const end = encodeMark({ ...mark, isCut: true })
   const count = mark.key
     ? countRows({ source, partition, marks: [mark] }, { upTo: mark.key })
@@ -134,7 +133,9 @@ export const backendOf = (sources: OpenRelations): Backend => ({
   tableLocations: (table) =>
     Stream.fromIterableEffect(
       Effect.flatMap(sources.get(table), (source) =>
-        Effect.map(cut(source), ({ partitions }) => partitions.map((found) => toCutLocation(source, found)))
+        Effect.map(listStatic(source), ({ partitions }) =>
+          partitions.map((found) => toStaticLocation(source, found))
+        )
       )
     ),
   subscribeToTableLocations: (table) => Stream.unwrap(Effect.map(sources.get(table), locationChanges)),

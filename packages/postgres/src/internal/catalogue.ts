@@ -59,6 +59,13 @@ export type Entry = typeof Entry.Type
 export const treeOf = (table: string): string =>
   `(SELECT ${table}::oid AS relid UNION SELECT relid::oid FROM pg_partition_tree(${table})) tree`
 
+/** SQL for whether the 32-bit transaction id `xid` is `since` or a later one. */
+export const isSince = (xid: string, since: string): string => `age(${xid}) BETWEEN 0 AND age(${since}::xid)`
+
+/** SQL for how many rows were ever deleted, by the server's statistics: late by seconds, and lost in a crash. */
+export const deletionsOf = (table: string): string =>
+  `(SELECT sum(pg_stat_get_tuples_deleted(relid)) FROM ${treeOf(table)})`
+
 /** SQL for the values of the enum with this OID. */
 export const labelsSql = (type: string): string =>
   `ARRAY(SELECT json_build_array(e.oid::int8, enumlabel) FROM pg_enum e WHERE enumtypid = ${type} ORDER BY e.oid)`

@@ -3,13 +3,13 @@ import { errorsOf, type TableEffect } from "@millrace/tables/internal"
 import * as Clock from "effect/Clock"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
-import type { Source } from "./history.js"
 import { list, type Listing } from "./listing.js"
+import type { Source } from "./query.js"
 
 /** How soon to look again for rows that an open transaction holds back. */
 export const settlePause = Duration.millis(100)
 
-const patience = Duration.seconds(5)
+const warnAfter = Duration.seconds(5)
 
 const text = `
   SELECT coalesce(
@@ -24,9 +24,9 @@ const describe = ({ database }: Source, transaction: number): TableEffect<string
     ([owner]) => `transaction ${transaction}${owner ? ` (${owner})` : ""}`
   )
 
-/** Gives a function to show each listing, which logs once for each transaction that holds rows back for long. */
-export const makeHoldWatch = (source: Source): ((listing: Listing) => Effect.Effect<void>) => {
-  const limit = Duration.toMillis(Duration.min(patience, source.settings.timeout))
+/** Gives a function to call with each listing. It warns once of each transaction that holds rows back for long. */
+export const makeHeldBackWarning = (source: Source): ((listing: Listing) => Effect.Effect<void>) => {
+  const limit = Duration.toMillis(Duration.min(warnAfter, source.settings.timeout))
   let hold: { readonly transaction: number; warnAt: number } | undefined
   return Effect.fnUntraced(function* ({ heldBack, server }) {
     if (heldBack === undefined) return
@@ -43,14 +43,14 @@ export const makeHoldWatch = (source: Source): ((listing: Listing) => Effect.Eff
 }
 
 /** All partitions as of one moment, for a static table. */
-export const cut = (source: Source): TableEffect<Listing> =>
+export const listStatic = (source: Source): TableEffect<Listing> =>
   Effect.gen(function* () {
     const { timeout, heldBack: policy } = source.settings
     let listing = yield* list(source)
     const { heldBack } = listing
     if (heldBack === undefined || policy === "omit") return listing
     const deadline = (yield* Clock.currentTimeMillis) + Duration.toMillis(timeout)
-    const watch = makeHoldWatch(source)
+    const warnIfHeldBack = makeHeldBackWarning(source)
     while (listing.server.point.xmin <= heldBack) {
       if ((yield* Clock.currentTimeMillis) >= deadline) {
         return yield* errorsOf("tableLocations")(
@@ -59,7 +59,7 @@ export const cut = (source: Source): TableEffect<Listing> =>
             `and holds back committed rows; end it, or pass heldBack: "omit" to read the rows before it`
         )
       }
-      yield* Effect.zipRight(watch(listing), Effect.sleep(settlePause))
+      yield* Effect.zipRight(warnIfHeldBack(listing), Effect.sleep(settlePause))
       listing = yield* list(source, listing.frontier, listing.frontier.key)
     }
     return yield* list(source, listing.frontier)

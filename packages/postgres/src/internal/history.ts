@@ -1,19 +1,11 @@
-/** Any statement may reach another server than the last, so each one checks that its server has a mark's history. */
+/** Whether a server has the history that a mark was taken in. It may be a standby, or have been promoted or restored. */
 import { errorsOf, type TableEffect } from "@millrace/tables/internal"
 import * as Effect from "effect/Effect"
 import * as Schema from "effect/Schema"
-import type { Database, Row, Statement } from "./database.js"
 import { type Mark, sameTimeline, ServerPoint } from "./Mark.js"
 import type { Relation } from "./relation.js"
 import type { Settings } from "./settings.js"
 import { horizon } from "./sql.js"
-
-/** What it takes to ask about one table. */
-export interface Source {
-  readonly database: Database
-  readonly relation: Relation
-  readonly settings: Settings
-}
 
 const Server = Schema.Struct({
   point: ServerPoint,
@@ -38,8 +30,11 @@ const recoveryTargets = ["", "_lsn", "_name", "_time", "_xid"]
   .map((kind) => `current_setting('recovery_target${kind}')`)
   .join(", ")
 
-// The control file learns of a new timeline only at a checkpoint, so a primary is asked for the name of its log file.
-const serverSql = (writers: string): string => `json_build_object(
+/**
+ * SQL for a `Server`. The control file learns of a new timeline only at a checkpoint, so a primary's timeline is taken
+ * from the name of its log file.
+ */
+export const serverSql = (writers: string): string => `json_build_object(
   'point', json_build_object(
     'system', (pg_control_system()).system_identifier::text,
     'timeline', CASE WHEN pg_is_in_recovery()
@@ -60,7 +55,7 @@ const serverSql = (writers: string): string => `json_build_object(
       ELSE pg_xact_status(id::text::xid8) = 'in progress' END),
   'recoveredTo', pg_last_wal_replay_lsn() - '0/0', 'wasPromoted', pg_last_xact_replay_timestamp() IS NOT NULL)::text`
 
-const parseServer = Schema.decodeUnknownSync(Schema.parseJson(Server))
+export const parseServer: (json: unknown) => Server = Schema.decodeUnknownSync(Schema.parseJson(Server))
 
 const transactionOf = ({ transaction }: Relation, { key }: Mark): number | undefined =>
   transaction && key ? Number(Buffer.from(key[0] ?? "", "base64").toString()) : undefined
@@ -69,11 +64,11 @@ const transactionOf = ({ transaction }: Relation, { key }: Mark): number | undef
 const mayBeInRecord = ({ pageBytes }: Server, { lsn }: ServerPoint): boolean => lsn % pageBytes === 0
 
 /** Whether it is a standby that has yet to show the rows up to `mark`. */
-const isBehind = (relation: Relation, server: Server, mark: Mark): boolean => {
+export const isBehind = (relation: Relation, server: Server, mark: Mark): boolean => {
   const { point, isStandby, pending } = server
   if (!isStandby || point.system !== mark.server.system) return false
   if (point.timeline !== mark.server.timeline) return point.timeline < mark.server.timeline
-  // The log is looked at after the snapshot is taken, so the snapshot has the last word.
+  // The log position is read after the snapshot is taken, so it may be ahead of what the statement can see.
   const transaction = transactionOf(relation, mark)
   const isSeen = transaction === undefined ? point.xmax >= mark.server.xmax : point.xmin > transaction
   if (!isSeen || point.lsn >= mark.server.lsn) return !isSeen
@@ -140,10 +135,12 @@ export const requireAccepted = (
         `${why}. Start without the cursor, or pass accept: ${JSON.stringify(token)} to go on ${cost}`
       )
 
-const lagging = (operation: string): TableEffect<never> =>
-  errorsOf(operation)("Timeout", "the standby has not yet replayed what was read before")
-
-const checkHistory = ({ relation, settings }: Source, server: Server, mark: Mark): TableEffect => {
+export const checkHistory = (
+  relation: Relation,
+  settings: Settings,
+  server: Server,
+  mark: Mark
+): TableEffect => {
   const found = divergence(server, mark.server)
   if (!found) return Effect.void
   if ((transactionOf(relation, mark) ?? 0) < server.point.xmax)
@@ -151,40 +148,3 @@ const checkHistory = ({ relation, settings }: Source, server: Server, mark: Mark
   const description = `${found.why}, and the server has not reached its transaction. Start without the cursor`
   return errorsOf("resume")("InvalidCheckpoint", description)
 }
-
-/** A statement without its SELECT. */
-export interface Query extends Omit<Statement, "check"> {
-  /** A standby that is behind one of these is waited for, and a server with another history is refused. */
-  readonly marks: ReadonlyArray<Mark>
-  /** Leaves the second to the caller. */
-  readonly anyHistory?: boolean
-}
-
-export const query = (
-  source: Source,
-  { marks, anyHistory, text, ...statement }: Query
-): TableEffect<{ readonly server: Server; readonly row: Row }> => {
-  const check = ([json]: Row): TableEffect => {
-    const server = parseServer(json)
-    if (marks.some((mark) => isBehind(source.relation, server, mark))) return lagging(statement.operation)
-    if (anyHistory) return Effect.void
-    return Effect.forEach(marks, (mark) => checkHistory(source, server, mark), { discard: true })
-  }
-  const writers = marks.flatMap(({ last }) =>
-    last && !source.relation.transaction ? Math.max(last.writer, 0) : []
-  )
-  const parameters = [...statement.parameters, writers]
-  return Effect.map(
-    source.database.run({
-      ...statement,
-      text: `SELECT ${serverSql(`$${parameters.length}`)}, ${text}`,
-      parameters,
-      check
-    }),
-    ([json, ...row]) => ({ server: parseServer(json), row })
-  )
-}
-
-/** Ends once a server has the history of all `marks`. */
-export const awaitHistory = (source: Source, marks: ReadonlyArray<Mark>): TableEffect =>
-  Effect.asVoid(query(source, { operation: "resume", text: "NULL", parameters: [], marks }))

@@ -17,7 +17,11 @@ export const Kinds = Schema.Struct({
 })
 export type Kinds = typeof Kinds.Type
 
-const placing = ({ key, partitions }: Relation): ReadonlyArray<Column> => [...key, ...partitions]
+/** The columns that say where a row is. */
+export const positionColumns = ({ key, partitions }: Relation): ReadonlyArray<Column> => [
+  ...key,
+  ...partitions
+]
 
 const greatestScale = 16_383
 
@@ -49,7 +53,7 @@ const partitionKind = (column: Column): string => {
 export const kindsOf = (relation: Relation): Kinds => ({
   key: relation.key.map(keyKind).join(),
   partitions: relation.partitions.map(partitionKind).join(),
-  scales: placing(relation).map(scaleOf)
+  scales: positionColumns(relation).map(scaleOf)
 })
 
 /** The values of enums in a key and its partition. */
@@ -59,7 +63,7 @@ export const labelsOf = (
   partition: ReadonlyArray<Cell>
 ): ReadonlyArray<Label> => {
   const cells = [...key.map((cell) => Buffer.from(cell, "base64")), ...partition]
-  return placing(relation).flatMap(({ labels }, place) =>
+  return positionColumns(relation).flatMap(({ labels }, place) =>
     Array.from(labels).filter(([, label]) => label === cells[place]?.toString())
   )
 }
@@ -69,7 +73,7 @@ export const findRenamed = (
   relation: Relation,
   labels: ReadonlyArray<Label>
 ): { readonly column: Column; readonly label: string } | undefined =>
-  placing(relation).flatMap((column) =>
+  positionColumns(relation).flatMap((column) =>
     labels.flatMap(([oid, label]) => ((column.labels.get(oid) ?? label) === label ? [] : { column, label }))
   )[0]
 
@@ -84,7 +88,9 @@ export const changeOfKinds = (
     return `the cursor has keys of (${then.key}), but the table is now ordered by (${now.key})`
   if (then.partitions !== now.partitions)
     return `the cursor has partitions of (${then.partitions}), but the table is now partitioned by (${now.partitions})`
-  const rounded = placing(relation).find((column, place) => scaleOf(column) < (then.scales[place] ?? 0))
+  const rounded = positionColumns(relation).find(
+    (column, place) => scaleOf(column) < (then.scales[place] ?? 0)
+  )
   if (rounded) return `the column ${rounded.sql} has been rounded to fewer digits than the cursor has`
   const renamed = findRenamed(relation, labels)
   return (

@@ -6,9 +6,9 @@ import type { TableEffect } from "@millrace/tables/internal"
 import * as Effect from "effect/Effect"
 import { createHash } from "node:crypto"
 import { anyAsText } from "./columnTypes.js"
-import { query, requireAccepted, restartToken } from "./history.js"
+import { requireAccepted, restartToken } from "./history.js"
 import type { LastRow, Mark, ServerPoint } from "./Mark.js"
-import type { Target } from "./pages.js"
+import { query, type Target } from "./query.js"
 import type { Column, Relation } from "./relation.js"
 import { indexOrder, type Key, Parameters } from "./sql.js"
 
@@ -59,8 +59,9 @@ const takenEarlier = (parameters: Parameters, key: Key): string => {
 }
 
 /** Fails if the rows at the end of `mark` cannot have come from those that it saw. `now` is of the same timeline. */
-export const checkLastRow = ({ source, partition, marks }: Target, mark: Mark, now: Mark): TableEffect =>
+export const checkLastRow = (target: Target, mark: Mark, now: Mark): TableEffect =>
   Effect.gen(function* () {
+    const { source, partition } = target
     const { relation, settings } = source
     const { last, storage } = mark
     if (!last || !relation.canSeeWriters || storage.oid !== now.storage.oid) return
@@ -69,12 +70,7 @@ export const checkLastRow = ({ source, partition, marks }: Target, mark: Mark, n
       (SELECT ${lastRowSql(relation)} ${parameters.rows(partition.cells, {})} AND ${parameters.compare("=", last.key)} LIMIT 1),
       (SELECT t.xmin::text ${parameters.rows(partition.cells, { after: last.key })} ${indexOrder(relation)} LIMIT 1),
       ${takenEarlier(parameters, last.key)}::text`
-    const { server, row } = yield* query(source, {
-      operation: "resume",
-      text,
-      parameters: parameters.values,
-      marks
-    })
+    const { server, row } = yield* query(target, { operation: "resume", text, parameters })
     const [same, nextWriter, isTaken] = row
     const isChanged =
       same && isAnotherRow(last, toLastRow(relation, server.point)(last.key, same), mark.server)

@@ -4,13 +4,14 @@ import * as Arr from "effect/Array"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Schema from "effect/Schema"
-import { labelsSql, treeOf } from "./catalogue.js"
+import { deletionsOf, isSince, labelsSql, treeOf } from "./catalogue.js"
 import { parseRows, send } from "./cells.js"
-import { query, type Server, type Source } from "./history.js"
-import { findRenamed, kindsOf, Label, labelsOf } from "./kinds.js"
+import type { Server } from "./history.js"
+import { findRenamed, kindsOf, Label, labelsOf, positionColumns } from "./kinds.js"
 import { lastRowSql, toLastRow } from "./lastRow.js"
 import { type Mark, Storage } from "./Mark.js"
 import { type StoredPartition, toPartition } from "./partitions.js"
+import { query, type Source } from "./query.js"
 import { changedColumn, type Column, columnChanged, type Relation } from "./relation.js"
 import { alias, aliasKey, horizon, indexOrder, type Key, orderBy, Parameters, settled, toKey } from "./sql.js"
 
@@ -47,15 +48,8 @@ const parseState = Schema.decodeUnknownSync(
   )
 )
 
-/** SQL for whether the 32-bit transaction id `xid` is `since` or a later one. */
-export const isSince = (xid: string, since: string): string => `age(${xid}) BETWEEN 0 AND age(${since}::xid)`
-
-/** SQL for how many rows were ever deleted, by the server's statistics: late by seconds, and lost in a crash. */
-export const deletionsOf = (table: string): string =>
-  `(SELECT sum(pg_stat_get_tuples_deleted(relid)) FROM ${treeOf(table)})`
-
-const enumsOf = ({ key, partitions }: Relation): ReadonlyArray<Column> =>
-  [...key, ...partitions].filter(({ attribute }) => attribute.base.isEnum)
+const enumsOf = (relation: Relation): ReadonlyArray<Column> =>
+  positionColumns(relation).filter(({ attribute }) => attribute.base.isEnum)
 
 const stateOf = (
   { name, transaction }: Relation,
@@ -142,10 +136,11 @@ export const list = (source: Source, seen?: Mark, after?: Key): TableEffect<List
         SELECT * FROM (${lastRows(parameters, after)}) last_rows
         ORDER BY ${keys.names.map((name) => `${name} DESC`).join(", ")}
       ) newest_first`
-    const { server, row } = yield* query(source, {
-      ...{ operation, text, parameters: parameters.values, marks: seen ? [seen] : [], anyHistory: true },
-      mayTakeLong: !after && relation.missingIndexes.length > 0 && relation.partitions.length > 0
-    })
+    const mayTakeLong = !after && relation.missingIndexes.length > 0 && relation.partitions.length > 0
+    const { server, row } = yield* query(
+      { source, marks: seen ? [seen] : [] },
+      { operation, text, parameters, anyHistory: true, mayTakeLong }
+    )
     const { storage, deletions, newest, attributes, labels } = parseState(row[0])
 
     const changed = changedColumn(relation, attributes) ?? findRenamed(relation, labels.flat())?.column

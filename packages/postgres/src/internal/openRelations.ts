@@ -3,10 +3,10 @@ import type { PgClient } from "@effect/sql-pg/PgClient"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { type Entry, lookUp } from "./catalogue.js"
-import { statisticsCountAllRows } from "./counts.js"
+import { statisticsCountAllRows } from "./countedCursor.js"
 import { makeDatabase } from "./database.js"
-import type { Source } from "./history.js"
 import { makePoller, type Poller } from "./poller.js"
+import type { Source } from "./query.js"
 import { type Relation, toRelation } from "./relation.js"
 import { checkName, type Settings } from "./settings.js"
 import { quote } from "./sql.js"
@@ -14,7 +14,7 @@ import { makeTracker, type Tracker } from "./tracker.js"
 
 /** One open table. */
 export interface OpenRelation extends Source {
-  /** By partition: the latest cut whose size was asked for, and the way to count it again. */
+  /** By partition: the latest end of a static table whose size was asked for, and the way to count it again. */
   readonly counted: Map<
     string,
     { readonly end: string; readonly size: number; readonly count: TableEffect<number> }
@@ -62,14 +62,15 @@ export const makeOpenRelations = (
       yield* warnOfHazards(entry, relation)
       const known = opened.get(table)
       if (known?.signature === signature) return known.source
-      const tracker = makeTracker({ database, relation, settings })
+      const base: Source = { database, relation, settings }
+      const tracker = makeTracker(base)
       const poller = yield* Effect.provide(makePoller(tracker, settings), context)
       const source: OpenRelation = {
-        ...{ database, relation, settings, tracker, poller, counted: new Map() },
-        statisticsCountAllRows: yield* Effect.cachedWithTTL(
-          statisticsCountAllRows({ database, relation, settings }),
-          "5 seconds"
-        )
+        ...base,
+        tracker,
+        poller,
+        counted: new Map(),
+        statisticsCountAllRows: yield* Effect.cachedWithTTL(statisticsCountAllRows(base), "5 seconds")
       }
       opened.set(table, { signature, source })
       return source

@@ -5,20 +5,11 @@ import { type Data, type RecordBatch, Schema } from "apache-arrow"
 import * as Effect from "effect/Effect"
 import { parseCells, parseRows, send } from "./cells.js"
 import { toCondition } from "./filter.js"
-import { query, type Source } from "./history.js"
-import type { Mark } from "./Mark.js"
-import type { StoredPartition } from "./partitions.js"
+import { query, type Target } from "./query.js"
 import { type Column, columnChanged } from "./relation.js"
 import { alias, aliasKey, indexOrder, type Key, type KeyRange, Parameters, toKey } from "./sql.js"
 
 const operation = "read"
-
-/** One partition, on a server that has the history of `marks`. */
-export interface Target {
-  readonly source: Source
-  readonly partition: StoredPartition
-  readonly marks: ReadonlyArray<Mark>
-}
 
 export interface Page extends KeyRange {
   readonly upTo: Key
@@ -32,7 +23,7 @@ export interface Page extends KeyRange {
 /** About how much one statement reads. */
 const pageBytes = 2 * 2 ** 20
 
-/** SQL for about how many bytes a row has. The least it gives bounds the rows of a page. */
+/** SQL for about how many bytes a row has. It is at least 128, which limits the rows of a page. */
 const weightOf = (columns: ReadonlyArray<Column>): string => {
   const measured = columns.flatMap(({ type, sql }) =>
     type.measure ? `coalesce(${type.measure(sql)}, 0)` : []
@@ -47,11 +38,14 @@ const limitTo = (parameters: Parameters, rows: number): string =>
 
 /** The pages of the first `rows` rows in a range, which starts at `offset` in its partition. */
 export const planPages = (
-  { source, partition, marks }: Target,
+  target: Target,
   columns: ReadonlyArray<Column>,
   range: KeyRange & Pick<Page, "offset" | "rows">
 ): TableEffect<ReadonlyArray<Page>> => {
-  const { relation } = source
+  const {
+    source: { relation },
+    partition
+  } = target
   const parameters = new Parameters(relation)
   const keys = aliasKey(relation)
   const text = `${[send("array_agg(place)"), send("array_agg(total)"), ...keys.arrays].join(", ")}
@@ -64,7 +58,7 @@ export const planPages = (
       WINDOW w AS (ORDER BY ${keys.names.join(", ")} ROWS UNBOUNDED PRECEDING)
     ) numbered
     WHERE is_last OR total / ${pageBytes} > (total - weight) / ${pageBytes}`
-  return Effect.map(query(source, { operation, text, parameters: parameters.values, marks }), ({ row }) => {
+  return Effect.map(query(target, { operation, text, parameters }), ({ row }) => {
     let before = { key: range.after, rows: 0, bytes: 0 }
     return parseRows(row).map(([place, total, ...key]) => {
       const start = before
@@ -119,7 +113,7 @@ export const fetchPage = (
   limit = page.rows + 1
 ): TableEffect<TableEffect<RecordBatch>> =>
   Effect.gen(function* () {
-    const { source, partition, marks } = target
+    const { source, partition } = target
     const parameters = new Parameters(source.relation)
     const values = alias("c", columns, { only: "is_match" })
     // Not in a WHERE, which would let one statement run on through any number of rows that do not match.
@@ -132,7 +126,7 @@ export const fetchPage = (
         ${parameters.rows(partition.cells, { after: page.after, upTo: page.upTo.slice(0, 1) })} ${indexOrder(source.relation)}
         ${limitTo(parameters, limit)}
       ) page WHERE is_in_page`
-    const { row } = yield* query(source, { operation, text, parameters: parameters.values, marks })
+    const { row } = yield* query(target, { operation, text, parameters })
     const [rows, matches] = [Number(row[0]), Number(row[1])]
     // More than were planned, as when a partition has just been attached.
     if (rows === limit) return yield* fetchPage(target, columns, page, filter, 2 * limit)

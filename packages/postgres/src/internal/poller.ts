@@ -32,14 +32,14 @@ export const makePoller = (
 ): Effect.Effect<Poller, never, PgClient | Scope.Scope> =>
   Effect.gen(function* () {
     const prompted = yield* Effect.makeLatch()
-    /** For each follower of the partitions, those who wait for it to handle its next look. */
+    /** For each stream of which partitions there are: the refreshes that wait until it has handled its next element. */
     const followers = new Set<Array<Effect.Latch>>()
     let running = 0
 
     const pauseAndPoll = ({ heldBack }: Listing): TableEffect<Listing> => {
       // The transaction that holds rows back may end without a notification.
-      const isImpatient = notifyChannel !== undefined && heldBack !== undefined
-      const pause = isImpatient ? Duration.min(settlePause, pollInterval) : pollInterval
+      const pollsSooner = notifyChannel !== undefined && heldBack !== undefined
+      const pause = pollsSooner ? Duration.min(settlePause, pollInterval) : pollInterval
       return Effect.race(Effect.sleep(pause), Effect.zipRight(Effect.sleep(leastPause), prompted.await)).pipe(
         Effect.zipRight(prompted.close),
         Effect.zipRight(tracker.poll)

@@ -3,14 +3,15 @@ import { sumOf } from "@millrace/shared"
 import type { TableDataServiceBackend } from "@millrace/tables"
 import { type Filtered, rowFilter, type TableEffect } from "@millrace/tables/internal"
 import * as Effect from "effect/Effect"
-import { migrateCount } from "./counts.js"
-import { awaitHistory, restartToken } from "./history.js"
+import { migrateCount } from "./countedCursor.js"
+import { restartToken } from "./history.js"
 import { labelsOf } from "./kinds.js"
 import { checkLastRow } from "./lastRow.js"
 import { decodeMark, encodeMark, isBefore, type Mark, sameTimeline } from "./Mark.js"
 import type { OpenRelation } from "./openRelations.js"
 import { fetchPage, planPages } from "./pages.js"
 import type { StoredPartition } from "./partitions.js"
+import { awaitHistory } from "./query.js"
 import type { Column } from "./relation.js"
 import { type Key, sameKey } from "./sql.js"
 import { fateOfEarlierRows } from "./storageChanges.js"
@@ -50,7 +51,7 @@ export const readAfter = (
 
     const hasRestarted = after !== undefined && after.server.startedAt !== upTo.server.startedAt
     const isRestored = hasRestarted && source.settings.accept.includes(restartToken(upTo.server))
-    // A cursor may be newer than the cut of a static table, and must not go back with it.
+    // A cursor may be newer than the end of a static table, and must not move back to it.
     const latest = after && !isRestored && isBefore(upTo.server, after.server) ? after : upTo
     const hasMoved = after !== undefined && (isRestored || !sameTimeline(after.server, latest.server))
     const hasNewFiles = after !== undefined && after.storage.digest !== latest.storage.digest

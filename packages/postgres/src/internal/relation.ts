@@ -140,7 +140,7 @@ export const changedColumn = (
     const { name, oid, modifier, collation, base } = column.attribute
     const found = byName.get(name)
     if (found?.oid !== oid || (key.includes(column) && found.collation !== collation)) return true
-    // A longer or shorter varchar is read in the same way, and so is a rounded time that places no row.
+    // A longer or shorter varchar is read in the same way, and so is a rounded time outside the key and partitions.
     const modifierMatters = columns.includes(column) ? base.name === "numeric" : base.name !== "varchar"
     return modifierMatters && found.modifier !== modifier
   })

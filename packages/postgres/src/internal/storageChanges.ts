@@ -6,11 +6,10 @@ import type { TableDataServiceBackend } from "@millrace/tables"
 import type { TableEffect } from "@millrace/tables/internal"
 import * as Effect from "effect/Effect"
 import * as Schema from "effect/Schema"
-import { treeOf } from "./catalogue.js"
-import { query, requireAccepted } from "./history.js"
-import { isSince } from "./listing.js"
+import { isSince, treeOf } from "./catalogue.js"
+import { requireAccepted } from "./history.js"
 import type { Mark } from "./Mark.js"
-import type { Target } from "./pages.js"
+import { query, type Target } from "./query.js"
 import { indexOrder, Parameters } from "./sql.js"
 
 const operation = "resume"
@@ -25,11 +24,8 @@ const Changes = Schema.Struct({
 })
 const parseChanges = Schema.decodeUnknownSync(Schema.parseJson(Changes))
 
-const changesSince = (
-  { source, marks }: Target,
-  { server, storage }: Mark
-): TableEffect<typeof Changes.Type> => {
-  const parameters = new Parameters(source.relation)
+const changesSince = (target: Target, { server, storage }: Mark): TableEffect<typeof Changes.Type> => {
+  const parameters = new Parameters(target.source.relation)
   const table = parameters.table()
   const since = `${parameters.bind(String(server.xmin))}::xid8`
   const text = `json_build_object(
@@ -42,22 +38,21 @@ const changesSince = (
     'looksTruncated', coalesce(bool_and(c.reltuples < 0), false) AND NOT EXISTS (
       SELECT FROM pg_attribute a WHERE a.attrelid = ${table} AND ${isSince("a.xmin", since)}))::text
     FROM ${treeOf(table)} JOIN pg_class c ON c.oid = relid WHERE c.relkind = 'r'`
-  return Effect.map(query(source, { operation, text, parameters: parameters.values, marks }), ({ row }) =>
-    parseChanges(row[0])
-  )
+  return Effect.map(query(target, { operation, text, parameters }), ({ row }) => parseChanges(row[0]))
 }
 
 /** Whether a row up to the mark meets a condition. */
 const hasRow = (
-  { source, partition, marks }: Target,
+  target: Target,
   { key }: Mark,
   condition: (parameters: Parameters) => string
 ): TableEffect<boolean> => {
+  const { source, partition } = target
   const parameters = new Parameters(source.relation)
   const text = `(SELECT 'found' ${parameters.rows(partition.cells, { upTo: key })} AND (${condition(parameters)})
     ${indexOrder(source.relation)} LIMIT 1)`
   return Effect.map(
-    query(source, { operation, text, parameters: parameters.values, marks, mayTakeLong: true }),
+    query(target, { operation, text, parameters, mayTakeLong: true }),
     ({ row }) => row[0] !== null
   )
 }
@@ -77,11 +72,11 @@ const hasNewWriters = (target: Target, after: Mark, looksTruncated: boolean): Ta
   Effect.gen(function* () {
     if (yield* hasRow(target, after, predatesFiles)) return false
     if (looksTruncated) return true
-    const { source, marks } = target
+    const { source } = target
     const parameters = new Parameters(source.relation)
     const text = `EXISTS (
       SELECT FROM ${source.relation.name} t WHERE t.ctid = '(0,1)' AND NOT (${predatesFiles(parameters)}))::text`
-    const { row } = yield* query(source, { operation, text, parameters: parameters.values, marks })
+    const { row } = yield* query(target, { operation, text, parameters })
     return row[0] === "true"
   })
 

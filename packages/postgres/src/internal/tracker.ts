@@ -2,10 +2,11 @@
 import { FairSemaphore, Signals } from "@millrace/shared"
 import type { TableEffect } from "@millrace/tables/internal"
 import * as Effect from "effect/Effect"
-import { makeHoldWatch } from "./heldBack.js"
-import { divergence, type Source } from "./history.js"
+import { makeHeldBackWarning } from "./heldBack.js"
+import { divergence } from "./history.js"
 import { list, type Listing, type PartitionEnd } from "./listing.js"
 import { type Mark, sameTimeline } from "./Mark.js"
+import type { Source } from "./query.js"
 
 export interface Tracker {
   /** By id. */
@@ -29,7 +30,7 @@ export const makeTracker = (source: Source): Tracker => {
   const mutex = new FairSemaphore()
   const signals = new Signals<string | undefined>()
   const partitions = new Map<string, PartitionEnd>()
-  const watchHold = makeHoldWatch(source)
+  const warnIfHeldBack = makeHeldBackWarning(source)
   let last: Listing | undefined
 
   /** One step, so that an interruption cannot leave the frontier and the ends apart. */
@@ -70,7 +71,7 @@ export const makeTracker = (source: Source): Tracker => {
   return {
     partitions,
     endOf,
-    poll: mutex.withPermit(Effect.tap(poll, watchHold)),
+    poll: mutex.withPermit(Effect.tap(poll, warnIfHeldBack)),
     restart: mutex.withPermit(restart),
     signals
   }

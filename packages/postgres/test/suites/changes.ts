@@ -65,8 +65,7 @@ export const changes = (it) => {
           [`CLUSTER ${name} USING ${name}_id_key`]
         ]) {
           for (const change of changes) yield* run(change)
-          expect([changes, ...(yield* resume(name, options, cursor))]).toEqual([
-            changes,
+          expect(yield* resume(name, options, cursor), changes.join("; ")).toEqual([
             "all + 11,12",
             "caught up"
           ])
@@ -74,6 +73,27 @@ export const changes = (it) => {
         yield* run(`ALTER TABLE ${name} ALTER id TYPE text`)
         expect((yield* Effect.flip(resume(name, options, cursor))).reason).toBe("InvalidCheckpoint")
       })
+    )
+
+    it.scoped(`${mode}: after a table is renamed, movedFrom lets its cursors and consumers go on`, () =>
+      Effect.gen(function* () {
+        const name = yield* createFilled("a", "a")
+        const cursor = yield* endCursor(name, options)
+        const consume = (table, more) => Support.consume(table, { ...options, ...more }, { name: "ledger" })
+        expect(yield* consume(name)).toEqual([1, 2])
+        const renamed = `${name}_renamed`
+        yield* run(`ALTER TABLE ${name} RENAME TO ${renamed}`)
+        yield* insert(renamed, "a")
+
+        const refusal = yield* Effect.flip(resume(renamed, options, cursor))
+        expect(refusal.reason).toBe("InvalidCheckpoint")
+        const movedFrom = JSON.parse(/belongs to the table (".*"); .*movedFrom/.exec(refusal.description)[1])
+        expect(movedFrom).toBe(`"public"."${name}" ordered by ${options.singleWriter ? "" : '"tx", '}"id"`)
+        expect(yield* resume(renamed, { ...options, movedFrom }, cursor)).toEqual(["all + 3", "caught up"])
+        expect(yield* consume(renamed, { movedFrom })).toEqual([3])
+        yield* insert(renamed, "a")
+        expect(yield* consume(renamed), "the checkpoint now has the new name").toEqual([4])
+      }).pipe(Effect.provide(KeyValueStore.layerMemory))
     )
 
     for (const partitionBy of [[], ["part"]]) {
