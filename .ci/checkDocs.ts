@@ -2,7 +2,7 @@
 import * as fs from "node:fs"
 import { resolve } from "node:path"
 import ts from "typescript"
-import { compilerOptions } from "./compiler.js"
+import { compilerOptions, hostWith } from "./compiler.js"
 import { brokenLinksOf, codeBlocks, fileNameOf } from "./markdown.js"
 
 const pages = [
@@ -21,9 +21,7 @@ const blocks = new Map(
   )
 )
 
-const host = ts.createCompilerHost(compilerOptions)
-host.readFile = (path) => blocks.get(path) ?? ts.sys.readFile(path)
-host.fileExists = (path) => blocks.has(path) || ts.sys.fileExists(path)
+const host = hostWith(compilerOptions, blocks)
 host.directoryExists = (path) => pages.some((page) => resolve(page) === path) || ts.sys.directoryExists(path)
 const program = ts.createProgram([...blocks.keys()], compilerOptions, host)
 const diagnostics = program

@@ -2,10 +2,10 @@
 import assert from "node:assert/strict"
 import { execFileSync } from "node:child_process"
 import * as fs from "node:fs"
-import { basename, join, resolve } from "node:path"
+import { basename, dirname, join, resolve } from "node:path"
 import { runNode, withProject } from "./compat/project.js"
 import { filesIn, isSealed, seal } from "./compat/releases.js"
-import { codeBlocks } from "./markdown.js"
+import { codeBlocks, fileNameOf } from "./markdown.js"
 
 const checkout = resolve(process.argv[2] ?? ".")
 const { version }: { version: string } = JSON.parse(fs.readFileSync(join(checkout, "package.json"), "utf8"))
@@ -27,10 +27,15 @@ for (const path of programs) {
     programs.add(join(path, "..", `${imported}.ts`))
 }
 
-fs.mkdirSync(join(release, "blocks"), { recursive: true })
 for (const page of tracked("README.md", "docs/*.md")) {
-  for (const [index, { code }] of codeBlocks(join(checkout, page), "ts").entries())
-    fs.writeFileSync(join(release, "blocks", `${basename(page, ".md")}.${index + 1}.ts`), code)
+  const title = basename(page, ".md")
+  for (const [index, { code }] of codeBlocks(join(checkout, page), "ts").entries()) {
+    // A block that names its file keeps that name, by which the others of its page import it.
+    const name = fileNameOf(code)
+    const path = join(release, "blocks", name ? join(title, name) : `${title}.${index + 1}.ts`)
+    fs.mkdirSync(dirname(path), { recursive: true })
+    fs.writeFileSync(path, code)
+  }
 }
 fs.cpSync(".ci/runReadme.ts", join(release, "runReadme.ts"))
 

@@ -4,7 +4,7 @@ import * as fs from "node:fs"
 import { tmpdir } from "node:os"
 import { join, resolve } from "node:path"
 import ts from "typescript"
-import { compilerOptions } from "../compiler.js"
+import { compilerOptions, hostWith } from "../compiler.js"
 
 /** The workspace's settings, with "millrace" resolved through `exports`. */
 const userOptions: ts.CompilerOptions = { ...compilerOptions, paths: {} }
@@ -40,8 +40,5 @@ export const runNode = (project: string, ...args: Array<string>): void => {
 export const compile = (roots: Array<string>, texts: ReadonlyMap<string, string> = new Map()): ts.Program => {
   // The texts are made from declaration files, which import types as if they were values.
   const options = { ...userOptions, verbatimModuleSyntax: texts.size === 0 }
-  const host = ts.createCompilerHost(options)
-  host.readFile = (path) => texts.get(path) ?? ts.sys.readFile(path)
-  host.fileExists = (path) => texts.has(path) || ts.sys.fileExists(path)
-  return ts.createProgram(roots, options, host)
+  return ts.createProgram(roots, options, hostWith(options, texts))
 }
