@@ -216,9 +216,17 @@ describe("--follow", () => {
       yield* Effect.sleep("30 millis")
       yield* put(root, name, content)
       expect((yield* result).stdout, stderr.text).toBe('{"x":1}\n')
-      expect(stderr.text).toMatch(/^millrace: warning: Waiting for the first rows[^\n]*\n$/)
+      expect(stderr.text).toBe("millrace: warning: Waiting for the first rows\n")
     })
   }
+
+  test("names the files that it leaves out while it waits", function* () {
+    const root = yield* treeOf({ "app.log": '{"x":1}\n' })
+    const { result, stderr } = start(["rows", "-fn1", root, "-o", "pollInterval=10 millis"])
+    yield* waitUntil(() => stderr.text !== "")
+    yield* put(root, "a.parquet", xs(2))
+    expect((yield* result).stderr).toMatch(/Waiting for the first rows.*app\.log are ignored/)
+  })
 
   test("gives a last line without its end, once told that files arrive whole", function* () {
     const root = yield* treeOf({ "a.csv": "x\n1\n2" })

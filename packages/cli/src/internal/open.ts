@@ -122,7 +122,9 @@ const openOrWait = Effect.fnUntraced(function* (request: TableRequest, output: O
   const first = yield* Effect.either(open)
   if (Either.isRight(first) || !request.follow || !hasNoSchemaYet(first.left)) return yield* first
   output.setProgress(undefined)
-  yield* Effect.logWarning("Waiting for the first rows", first.left)
+  // Files that are left out for their names may be the very ones that are meant.
+  const reasons = first.left.message.includes("are ignored") ? [first.left] : []
+  yield* Effect.logWarning("Waiting for the first rows", ...reasons)
   const look = Effect.delay(quietly(open), request.options.table.pollInterval ?? "1 second")
   yield* Effect.retry(look, { while: hasNoSchemaYet })
   return yield* open
