@@ -1,6 +1,6 @@
 import * as OlderSchema from "@effect/schema/Schema"
 import { Context, Effect, Either, Option, Schema as CurrentSchema } from "effect"
-import { describe, expect, it } from "vitest"
+import { describe, expect, it, onTestFinished, vi } from "vitest"
 import { collect } from "../support/tables.js"
 import { dataset, failure, rows, withTable } from "./support.js"
 
@@ -135,6 +135,31 @@ describe.each([
 })
 
 const Schema = CurrentSchema
+
+it.each([
+  ["is allowed", false],
+  ["is forbidden", true]
+])("keeps any column name as data where generating code %s", async (label, isForbidden) => {
+  const names = [label, "`${a}`", "\\", "]; throw 1 //", "'", "constructor", "0"]
+  const root = await dataset({
+    "a.parquet": `select ${names.map((name, index) => `${index} as "${name}"`)}, null::int as absent`
+  })
+  const fields = Object.fromEntries(names.map((name) => [name, Schema.Number]))
+  const Row = Schema.Struct({ ...fields, absent: Schema.optional(Schema.Number) })
+  const construct = vi.fn(
+    isForbidden
+      ? () => {
+          throw new EvalError("Code generation from strings disallowed for this context")
+        }
+      : Reflect.construct
+  )
+  vi.stubGlobal("Function", new Proxy(Function, { construct }))
+  onTestFinished(() => void vi.unstubAllGlobals())
+  const expected = Object.fromEntries(names.map((name, index) => [name, index]))
+  expect(await rows(root, Row)).toStrictEqual([expected])
+  expect(construct).toHaveBeenCalled()
+  expect(construct.mock.calls.map(([, source]) => source).join()).not.toContain(label)
+})
 
 it("names the file, the column and the first row that does not decode", async () => {
   const root = await dataset({ "a.parquet": "select 1 as ok, { n: i } as s from range(20000) t(i)" })

@@ -4,7 +4,7 @@ import * as ParseResult from "effect/ParseResult"
 import * as Predicate from "effect/Predicate"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import { setOwn } from "./readers.js"
+import { setOwn } from "./objectBuilder.js"
 
 /** A copy that decodes the same, keeps `__proto__` as data, and has its annotations where `effect` looks. */
 export const adaptSchema = (root: AST.AST): AST.AST => {

@@ -10,13 +10,14 @@ import {
   offsetsOf,
   type Reader,
   badValue,
-  ValueError,
   withNulls
 } from "@millrace/arrow"
 import { type Data, DataType, type Union, UnionMode, type Vector } from "apache-arrow"
+import { identity } from "effect/Function"
 import * as AST from "effect/SchemaAST"
 import { inspect } from "node:util"
 import type { FieldDecoders } from "./fieldDecoders.js"
+import { objectBuilder, setOwn, within } from "./objectBuilder.js"
 import { scalarReader } from "./scalarReaders.js"
 import * as Wanted from "./Wanted.js"
 
@@ -38,12 +39,6 @@ const readerGivingNull = (type: DataType, wanted: Wanted.Wanted): Reader => {
   return withNulls(scalarReader(type, wanted))
 }
 
-/** Assigning to `__proto__` would set the prototype instead. */
-export const setOwn = (target: Record<string, unknown>, key: string, value: unknown): void => {
-  if (key !== "__proto__") target[key] = value
-  else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true })
-}
-
 /** Reads the fields that are wanted, and no others. A row is a struct of its columns. */
 export const structReader = (
   fields: Fields,
@@ -60,43 +55,22 @@ export const structReader = (
   if (new Set(plans.map(({ name }) => name)).size < plans.length) {
     return () => () => badValue("An object cannot hold two fields of one name")
   }
+  const build = objectBuilder(plans.map(({ name }) => name))
   return (data) => {
     const bound = plans.map(({ name, omitsNull, position, read }) => {
       try {
         return {
           name,
           omitsNull,
-          decode: decoders?.get(name),
+          decode: decoders?.get(name) ?? identity,
           cell: read(elementAt(data.children, position))
         }
       } catch (error) {
         throw within(name, error)
       }
     })
-    return (index) => {
-      const struct: Record<string, unknown> = {}
-      for (const { cell, decode, name, omitsNull } of bound) {
-        try {
-          const value = cell(index)
-          if (omitsNull && (value === null || value === undefined)) continue
-          setOwn(struct, name, decode ? decode(value) : value)
-        } catch (error) {
-          throw within(name, error)
-        }
-      }
-      return struct
-    }
+    return build(bound)
   }
-}
-
-/** Anything else that a reader throws comes from buffers that do not match their type. */
-const within = (name: string, error: unknown): ValueError => {
-  const failure =
-    error instanceof ValueError
-      ? error
-      : new ValueError("The column's buffers are malformed", { cause: error })
-  failure.path.unshift(name)
-  return failure
 }
 
 const listReader =

@@ -52,12 +52,12 @@ interface Slice {
 
 const refuse = errorsOf("rows")
 
-/** About ten milliseconds' worth. A row counts for at least eight. */
-const valuesPerTurn = 2 ** 16
+/** A few milliseconds' worth. A row counts for at least eight. */
+const valuesPerTurn = 2 ** 15
 const leastValuesPerRow = 8
 /** Few enough that taking one row decodes little. */
 const rowsPerSlice = 2048
-/** So many that preparing to read them takes a turn of its own. */
+/** So many that each step of preparing to read them takes a turn of its own. */
 const manyColumns = 500
 
 export const makeRowDecoder = <A, R>(
@@ -73,15 +73,18 @@ export const makeRowDecoder = <A, R>(
       const description = "The row schema must be a struct, a class or a record, or decode from one"
       return yield* refuse("InvalidArgument", description, { table })
     }
+    const pause = tableSchema.fields.length > manyColumns ? yieldToEventLoop : Effect.void
+    yield* pause
     const fields = yield* selectFields(wanted, tableSchema.fields, table)
     const columns = fields.map(({ name }) => name)
     const readRows = structReader(fields, wanted)
-    if (columns.length > manyColumns) yield* yieldToEventLoop
+    yield* pause
     const adapted = adaptSchema(ast)
     const byField = makeFieldDecoders(adapted)
-    if (columns.length > manyColumns) yield* yieldToEventLoop
+    yield* pause
     const readDecoded = byField && structReader(fields, wanted, byField.byName)
     const decodeRow = ParseResult.decodeUnknown(Schema.make<A, unknown, R>(adapted))
+    yield* pause
 
     const rowsPerTurn = Math.ceil(valuesPerTurn / Math.max(columns.length, leastValuesPerRow))
     const rowsPerChunk = Math.ceil(rowsPerTurn / 2)
