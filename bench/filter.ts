@@ -1,30 +1,15 @@
 /** A few typed rows of many, chosen by `where`. */
-import { Effect, Schema, Stream } from "effect"
-import { Dataset, LocalChannels, type Table } from "millrace"
+import { Dataset, type Table } from "millrace"
 import { join } from "node:path"
 import { connect, sumOfIds, trades } from "./support/data.js"
 import { race } from "./support/measure.js"
 import { compare } from "./support/report.js"
+import { sumIds, Trade } from "./support/rows.js"
 
 const root = await trades(5_000_000, 20)
 const connection = await connect()
 
-const Trade = Schema.Struct({
-  id: Schema.Number,
-  price: Schema.Number,
-  quantity: Schema.BigIntFromSelf,
-  symbol: Schema.String,
-  buy: Schema.Boolean,
-  time: Schema.DateFromSelf
-})
-
-const ours = (where: Table.Where) => (): Promise<number> =>
-  Dataset.open(root).pipe(
-    Effect.flatMap((table) => Stream.runFold(table.rows(Trade, { where }), 0, (sum, row) => sum + row.id)),
-    Effect.scoped,
-    Effect.provide(LocalChannels.layer()),
-    Effect.runPromise
-  )
+const ours = (where: Table.Where) => (): Promise<number> => sumIds(Dataset.open(root), Trade, where)
 
 const duckdb = (condition: string) => async (): Promise<number> => {
   const files = join(root, "*.parquet")

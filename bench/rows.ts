@@ -1,43 +1,20 @@
 /** Typed rows, decoded by a Schema. */
-import { Chunk, Effect, Schema, Stream } from "effect"
+import { Schema } from "effect"
 import { asyncBufferFromFile, parquetReadObjects } from "hyparquet"
-import { Dataset, LocalChannels } from "millrace"
+import { Dataset } from "millrace"
 import assert from "node:assert/strict"
 import * as fs from "node:fs"
 import { join } from "node:path"
 import { sumOfIds, trades, wide } from "./support/data.js"
 import { longestStall, race } from "./support/measure.js"
 import { bound, compare, milliseconds } from "./support/report.js"
+import { sumIds, Trade } from "./support/rows.js"
 
 const rows = 1_000_000
 const root = await trades(rows, 4)
 
-const Trade = Schema.Struct({
-  id: Schema.Number,
-  price: Schema.Number,
-  quantity: Schema.BigIntFromSelf,
-  symbol: Schema.String,
-  buy: Schema.Boolean,
-  time: Schema.DateFromSelf
-})
-
 /** A transformation sends every row through the Schema's parser, where a plain struct is only checked. */
 const TransformedTrade = Schema.Struct({ ...Trade.fields, symbol: Schema.Trim })
-
-const sumIds = <A extends { readonly id: number }, I>(
-  root: string,
-  schema: Schema.Schema<A, I>
-): Promise<number> =>
-  Dataset.open(root).pipe(
-    Effect.flatMap((table) =>
-      Stream.runFold(Stream.chunks(table.rows(schema)), 0, (sum, chunk) =>
-        Chunk.reduce(chunk, sum, (sum, row) => sum + row.id)
-      )
-    ),
-    Effect.scoped,
-    Effect.provide(LocalChannels.layer()),
-    Effect.runPromise
-  )
 
 const compareRows = async <A extends { readonly id: number }, I>(
   work: string,
@@ -45,7 +22,7 @@ const compareRows = async <A extends { readonly id: number }, I>(
 ): Promise<void> => {
   const decode = Schema.decodeUnknownSync(schema)
   const took = await race(sumOfIds(rows), {
-    ours: () => sumIds(root, schema),
+    ours: () => sumIds(Dataset.open(root), schema),
     hyparquet: async () => {
       let sum = 0
       for (const name of fs.readdirSync(root)) {
@@ -69,6 +46,6 @@ const others = Array.from(
 )
 const WideRow = Schema.Struct({ id: Schema.Number, ...Object.fromEntries(others) })
 const stall = await longestStall(async () =>
-  assert.equal(await sumIds(wideRoot, WideRow), sumOfIds(wideRows))
+  assert.equal(await sumIds(Dataset.open(wideRoot), WideRow), sumOfIds(wideRows))
 )
 bound("5,000 typed rows of 2,000 columns, longest event-loop stall", stall, 50, milliseconds)

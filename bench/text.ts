@@ -94,19 +94,18 @@ const compareRows = async <A extends { readonly id: number }, I>(
     await read((row) => (sum += decode(row).id))
     return sum
   }
-  const oneRound = { count: 1 }
   const contenders = {
     ours: () => readTrades(root, format, schema),
     peer: summing((visit) => readWithPeer(path, visit))
   }
   const label = `${names[format]}, ${work}`
-  const took = await race(sumOfIds(million), contenders, oneRound)
+  const took = await race(sumOfIds(million), contenders)
   compare(label, took.ours, [`${peer} and the same Schema`, took.peer], { speedUp: 1.5 })
   if (!withDuckDb) return
   const other = await race(
     sumOfIds(million),
     { duckDb: summing((visit) => readWithDuckDb(format, path, visit)) },
-    oneRound
+    { count: 1 }
   )
   compare(`${label}, beside DuckDB`, took.ours, ["DuckDB and the same Schema", other.duckDb])
 }

@@ -1,8 +1,9 @@
 /** The same trades as NDJSON and as CSV, and Millrace's way to read them. */
-import { Chunk, Effect, Schema, Stream } from "effect"
-import { Dataset, LocalChannels } from "millrace"
+import { Schema } from "effect"
+import { Dataset } from "millrace"
 import * as fs from "node:fs"
 import { join } from "node:path"
+import { sumIds } from "./rows.js"
 
 export type Format = "ndjson" | "csv"
 
@@ -25,14 +26,4 @@ export const readTrades = <A extends { readonly id: number }, I>(
   root: string,
   format: Format,
   schema: Schema.Schema<A, I>
-): Promise<number> =>
-  Dataset.open(root, { format, schema }).pipe(
-    Effect.flatMap((table) =>
-      Stream.runFold(Stream.chunks(table.rows(schema)), 0, (sum, chunk) =>
-        Chunk.toReadonlyArray(chunk).reduce((sum, row) => sum + row.id, sum)
-      )
-    ),
-    Effect.scoped,
-    Effect.provide(LocalChannels.layer()),
-    Effect.runPromise
-  )
+): Promise<number> => sumIds(Dataset.open(root, { format, schema }), schema)
