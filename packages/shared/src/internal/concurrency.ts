@@ -1,6 +1,12 @@
 import * as Effect from "effect/Effect"
+import { yieldToEventLoop } from "./eventLoop.js"
 
-/** `Effect.forEach` for many brief tasks. It forks `atOnce` fibers in all, where that forks one for each item. */
+const tasksPerTurn = 256
+
+/**
+ * `Effect.forEach` for many brief tasks. It forks `atOnce` fibers in all, where that forks one for each item. It lets
+ * the event loop turn, which tasks that need no I/O would not.
+ */
 export const forEachPooled = <A, B, E, R>(
   items: ReadonlyArray<A>,
   atOnce: number,
@@ -9,10 +15,15 @@ export const forEachPooled = <A, B, E, R>(
   Effect.suspend(() => {
     const results = new Array<B>(items.length)
     const queue = items.entries()
-    const drain = Effect.gen(function* () {
-      for (const [index, item] of queue) results[index] = yield* task(item)
-    })
     const count = Math.min(atOnce, items.length)
+    const share = Math.ceil(tasksPerTurn / count)
+    const drain = Effect.gen(function* () {
+      let done = 0
+      for (const [index, item] of queue) {
+        results[index] = yield* task(item)
+        if (++done % share === 0) yield* yieldToEventLoop
+      }
+    })
     // After a failure, a bounded concurrency can return while one of its fibers is still at work.
     const work = count <= 1 ? drain : Effect.replicateEffect(drain, count, { concurrency: "unbounded" })
     return Effect.as(work, results)

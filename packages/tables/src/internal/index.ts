@@ -17,7 +17,7 @@ export type { RowFilter } from "./filter/rowFilter.js"
 export { doneId } from "./scan/logScan.js"
 export { forShares } from "./scan/table.js"
 export { defaultReadAheadBytes } from "./scan/content.js"
-export { isStale } from "./scan/sizes.js"
+export { isStale } from "./locations/location.js"
 export { retryingReads, type Subscribing } from "./backend/binding.js"
 export {
   type ExtendedBackend,

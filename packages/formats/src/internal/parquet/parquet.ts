@@ -1,11 +1,11 @@
-import { at, latin1, sumOf } from "@millrace/shared"
+import { at, latin1, sumOf, yieldToEventLoop } from "@millrace/shared"
 import * as Effect from "effect/Effect"
 import type { FileMetadata, Format } from "../Format.js"
 import { attempt, checkLimit, corrupt, incomplete } from "../FormatError.js"
 import type { Limits } from "../limits.js"
 import { selectColumns } from "../schemas.js"
 import { readTail, readWindow, remembering } from "../windows.js"
-import { encrypted, parseFooter, type RowGroup } from "./footer.js"
+import { encrypted, type Footer, parseFooter, type RowGroup } from "./footer.js"
 import { magicBytes, parquetMagic, statedFooterLength, trailerBytes } from "./framing.js"
 import { rowGroupReader } from "./rowGroup.js"
 import { type ParquetSchema, schemaOf } from "./schema.js"
@@ -64,8 +64,10 @@ const makeMetadata = (
     schema.readAs && ((wanted) => makeMetadata(schema.readAs?.(wanted) ?? schema, groups, provenance, limits))
 })
 
-const parseMetadata = (bytes: Uint8Array, dataEnd: number, limits: Limits): FileMetadata => {
-  const footer = parseFooter(bytes, dataEnd)
+/** A footer of this size has a thousand columns or row groups, and each step on it takes a turn of the event loop. */
+const largeFooterBytes = 2 ** 17
+
+const metadataOf = (footer: Footer, dataEnd: number, limits: Limits): FileMetadata => {
   const schema = schemaOf(footer, limits)
   for (const group of footer.rowGroups) checkRowGroup(group, schema, dataEnd)
   const filled = footer.rowGroups.filter((group) => group.rows > 0)
@@ -85,7 +87,13 @@ export const parquet: Format = {
       const length = yield* attempt(source.uri, "inspect", () =>
         footerLength(tail.bytes, source.size, limits)
       )
-      const footer = yield* readWindow(remembering(source, tail), source.size - trailerBytes - length, length)
-      return yield* attempt(source.uri, "inspect", () => parseMetadata(footer.bytes, footer.offset, limits))
+      const dataEnd = source.size - trailerBytes - length
+      const { bytes } = yield* readWindow(remembering(source, tail), dataEnd, length)
+      const step = <A>(work: () => A) => {
+        const result = attempt(source.uri, "inspect", work)
+        return length < largeFooterBytes ? result : Effect.zipLeft(result, yieldToEventLoop)
+      }
+      const footer = yield* step(() => parseFooter(bytes, dataEnd))
+      return yield* step(() => metadataOf(footer, dataEnd, limits))
     })
 }

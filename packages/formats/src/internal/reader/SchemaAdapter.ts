@@ -65,12 +65,9 @@ export const makeSchemaAdapter = (table: Fields, isDeclared: boolean, defaults: 
   const convert = makeColumnConverter()
 
   const conversionsOf = (stored: Schema): Conversions => {
-    const conversions: Conversions = known.get(stored) ?? {
-      converters: new Map(),
-      conflicting: [],
-      missing: []
-    }
-    if (known.has(stored)) return conversions
+    const cached = known.get(stored)
+    if (cached) return cached
+    const conversions: Conversions = { converters: new Map(), conflicting: [], missing: [] }
     known.set(stored, conversions)
     const byName = new Map<string, Field<DataType>>(stored.fields.map((field) => [field.name, field]))
     for (const field of table) {

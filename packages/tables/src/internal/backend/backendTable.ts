@@ -142,7 +142,8 @@ const makeBackendProvider = <T, L>(
       tableKey:
         table instanceof TableKey ? table : new TableKey({ namespace: "", name: keyText(table), type: "" }),
       implementationName: "BackendLocationProvider",
-      makeTableLocation: (location) => standIns.take(location) ?? makeTableLocation(location),
+      makeTableLocation: (location) =>
+        Effect.flatMap(pace(1), () => standIns.take(location) ?? makeTableLocation(location)),
       refresh: (controller) => Effect.asVoid(listInto(controller)),
       activate
     }

@@ -1,4 +1,4 @@
-import { chunksOf, forEachPooled, yieldToEventLoop } from "@millrace/shared"
+import { forEachPooled } from "@millrace/shared"
 import * as Effect from "effect/Effect"
 import * as Number from "effect/Number"
 import * as Stream from "effect/Stream"
@@ -11,19 +11,11 @@ import { presentLocations } from "./resume.js"
 import { scanLocations } from "./scan.js"
 
 const concurrentSizes = 32
-const sizesPerTurn = 1024
 
 const sizesOf = Effect.fnUntraced(function* <L>(content: Content<L>) {
-  if (!content.log) {
-    return yield* forEachPooled((yield* presentLocations(content)).snapshot, concurrentSizes, content.sizeOf)
-  }
-  // A log may know each size without I/O, so nothing else would let the event loop turn.
-  const sizes: Array<number> = []
-  for (const some of chunksOf(yield* loggedLocations(content, content.log), sizesPerTurn)) {
-    if (sizes.length > 0) yield* yieldToEventLoop
-    sizes.push(...(yield* forEachPooled(some, concurrentSizes, requireSize)))
-  }
-  return sizes
+  return yield* content.log
+    ? forEachPooled(yield* loggedLocations(content, content.log), concurrentSizes, requireSize)
+    : forEachPooled((yield* presentLocations(content)).snapshot, concurrentSizes, content.sizeOf)
 })
 
 /** How many rows a table has now. One that was opened with a filter has to read that filter's columns. */

@@ -16,12 +16,12 @@ import {
   onGrowth,
   presentSize
 } from "../locations/extensions.js"
-import { currentSize, loadSize, requireSize } from "../locations/location.js"
+import { currentSize, isStale, loadSize, requireSize } from "../locations/location.js"
 import type { Backlog } from "./backlog.js"
 import type { MarkedProgress, Progress } from "./Progress.js"
 import type { Projection } from "./projection.js"
 import { columnlessSegments, type LocationRequest, outputSchema, rowFilter } from "./request.js"
-import { followSignals, followSize, isStale, reportFailure } from "./sizes.js"
+import { followSignals, followSize, reportFailure } from "./sizes.js"
 
 /** Finds out how far locations reach, and turns what a stream has yet to read of them into blocks. */
 export interface Planner {

@@ -16,8 +16,6 @@ import { currentSize, existingSize, isStale, loadSize, removedError } from "../l
 import type { Backlog } from "./backlog.js"
 import type { Progress } from "./Progress.js"
 
-export { isStale }
-
 export const causeIsStale = (cause: Cause.Cause<TableDataException>): boolean =>
   Option.exists(Cause.failureOption(cause), isStale)
 
