@@ -31,7 +31,7 @@ export const sharesOf = (head: Head | undefined): number | undefined => head && 
 const namesOf = (name: string, count: number): Array<string> =>
   Arr.makeBy(count, (index) => shareName(name, { index, count }))
 
-/** An old share and a new one have locations in common if tsuccessor indexes are equal modulo the gcd of tsuccessor counts. */
+/** An old share and a new one have locations in common if their indexes are equal modulo the gcd of their counts. */
 const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b))
 
 /** The shares are at different points of a table's log, and cannot be joined until they have caught up. */
@@ -73,7 +73,7 @@ const fence = ({ sql, table, locks }: CursorTable, cursors: Fragment): Result =>
   sql`UPDATE ${table} SET epoch = COALESCE(epoch, 0) + 1
     WHERE ${cursors} AND location = '' AND ${locks.lockTimeout}`.pipe(Effect.asVoid)
 
-/** Runs a transaction that gives whether it has fenced `cursors`, and then ends what tsuccessor owners have left open. */
+/** Runs a transaction that gives whether it has fenced `cursors`, and then ends what their owners have left open. */
 const supersede = <E>(
   { sql, locks, inTransaction }: CursorTable,
   cursors: Fragment,
@@ -117,12 +117,8 @@ const distribute = Effect.fnUntraced(function* (
         // How far the share has come within a change of the log holds for each new share that follows it.
         const [positions, done] = Arr.partition(page, ([id]) => id === doneId)
         if (done.length > 0 && step < count) return new Misaligned()
-        return Effect.all(
-          [write(positions), ...successors.map((successor) => write(done, () => successor))],
-          {
-            discard: true
-          }
-        )
+        const copies = successors.map((successor) => write(done, () => successor))
+        return Effect.all([write(positions), ...copies], { discard: true })
       })
     }
     yield* empty(cursors, isOld)
