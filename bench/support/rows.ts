@@ -1,6 +1,6 @@
 /** Typed rows of the trades in Parquet. */
 import { Chunk, Effect, Schema, Stream } from "effect"
-import { Dataset, LocalChannels, type Table } from "millrace"
+import { type Dataset, LocalChannels, type Table } from "millrace"
 
 export const Trade = Schema.Struct({
   id: Schema.Number,

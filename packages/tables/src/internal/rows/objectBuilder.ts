@@ -74,14 +74,20 @@ const maxShapes = 256
 const builders = new LruCache<string, ObjectBuilder>(maxShapes)
 let serial = 0
 
+const compile = (count: number): Either.Either<ObjectBuilder, unknown> =>
+  Either.try(() => {
+    // The compiler cannot see what the source gives.
+    const make = new Function("within", unrolledSource(count, serial++)) as (
+      _: typeof within
+    ) => ObjectBuilder
+    return make(within)
+  })
+
 /** The loop also serves where Node is told to generate no code from strings. */
 export const objectBuilder = (names: ReadonlyArray<string>): ObjectBuilder => {
   if (names.length > maxUnrolledFields || names.includes("__proto__")) return looping
   const shape = JSON.stringify(names)
-  // The compiler cannot see that the source is that of an `ObjectBuilder`.
-  const compile = () =>
-    new Function("within", unrolledSource(names.length, serial++))(within) as ObjectBuilder
-  const builder = builders.get(shape) ?? Either.getOrElse(Either.try(compile), () => looping)
+  const builder = builders.get(shape) ?? Either.getOrElse(compile(names.length), () => looping)
   builders.set(shape, builder, 1)
   return builder
 }
