@@ -25,6 +25,8 @@ export interface FileEntry {
   readonly version: string
   /** In milliseconds since the epoch, if the store tells. */
   readonly lastModified?: number | undefined
+  /** For a symbolic link, the URI of the real path. */
+  readonly target?: string | undefined
 }
 
 /** A directory, or a common prefix in an object store. */

@@ -18,6 +18,8 @@ export interface FileStatus {
   readonly version: string
   /** In milliseconds since the epoch. */
   readonly lastModified?: number | undefined
+  /** Set by `stat` if the path itself is a symbolic link. */
+  readonly isLink?: boolean | undefined
 }
 
 /**

@@ -99,3 +99,28 @@ test("a link may appear, move or replace a directory under a live table", functi
   expect(yield* updates.take(2)).toEqual(["v2/a.parquet removed", "v3/a.parquet + 2"])
   expect(yield* table.size).toBe(2)
 })
+
+test("a link to a file gives way to its real path, if the table has that in the same partition", function* () {
+  const root = yield* numbered("a.parquet", "old/b.parquet", ".store/c.parquet")
+  link(root, { "latest.parquet": "a.parquet", "b.parquet": "old/b.parquet", "c.parquet": ".store/c.parquet" })
+  expect(yield* pathsOf(root)).toEqual(["a.parquet", "c.parquet", "old/b.parquet"])
+  expect(yield* readX(`${root}/latest.parquet`)).toEqual([1])
+  expect(yield* pathsOf(`${root}/*.parquet`)).toEqual(["a.parquet", "b.parquet", "c.parquet"])
+
+  const parts = yield* numbered("k=1/a.parquet", "k=2/b.parquet")
+  link(parts, { "k=2/a.parquet": "../k=1/a.parquet", "latest.parquet": "k=2/b.parquet" })
+  expect(yield* pathsOf(parts)).toEqual(["k=1/a.parquet", "k=2/a.parquet", "k=2/b.parquet"])
+})
+
+test("a link to the present log repeats no row as it moves on", function* () {
+  const root = yield* numbered()
+  yield* put(root, "1.ndjson", '{"x":1}\n')
+  link(root, { "current.ndjson": "1.ndjson" })
+  const table = yield* Dataset.open(root, { refreshing: true })
+  const updates = yield* followUpdates(table)
+  yield* updates.take(2)
+  yield* put(root, "2.ndjson", '{"x":2}\n')
+  link(root, { "current.ndjson": "2.ndjson" })
+  expect(yield* updates.take()).toEqual(["2.ndjson + 2"])
+  expect(yield* table.size).toBe(2)
+})

@@ -93,6 +93,15 @@ const withExactInode = (stats: fs.Stats, exact: () => Promise<fs.BigIntStats>): 
     ? toStatus(stats, stats.ino)
     : exact().then(({ ino }) => toStatus(stats, ino))
 
+const statusAt = (path: string, stats: fs.Stats): Answer<FileStatus> =>
+  withExactInode(stats, () => later((done) => fs.stat(path, { bigint: true }, done)))
+
+const stat = (path: string, sync: boolean): Answer<fs.Stats> =>
+  sync && mayBlock() ? fs.statSync(path) : later((done) => fs.stat(path, done))
+
+const lstat = (path: string, sync: boolean): Answer<fs.Stats> =>
+  sync && mayBlock() ? fs.lstatSync(path) : later((done) => fs.lstat(path, done))
+
 /** Node refuses a transfer of 2 GiB or more. */
 const transferLength = (bytes: Uint8Array): number => Math.min(bytes.length, 2 ** 30)
 
@@ -114,16 +123,19 @@ export const nodeSyscalls: Service = {
   ftruncate: (fd, size) => later((done) => fs.ftruncate(fd, size, done)),
   readdir: (path, sync) =>
     sync && mayBlock() ? fs.readdirSync(path) : later<Array<string>>((done) => fs.readdir(path, done)),
+  // For all but links, one call tells both.
   stat: (path, sync) =>
-    andThen(
-      sync && mayBlock() ? fs.statSync(path) : later<fs.Stats>((done) => fs.stat(path, done)),
-      (stats) => withExactInode(stats, () => later((done) => fs.stat(path, { bigint: true }, done)))
+    andThen(lstat(path, sync), (own) =>
+      own.isSymbolicLink()
+        ? andThen(
+            andThen(stat(path, sync), (stats) => statusAt(path, stats)),
+            (status) => ({ ...status, isLink: true })
+          )
+        : statusAt(path, own)
     ),
   linkTarget: (path, sync) =>
-    andThen(
-      sync && mayBlock() ? fs.lstatSync(path) : later<fs.Stats>((done) => fs.lstat(path, done)),
-      (stats) =>
-        stats.isSymbolicLink() ? later<string>((done) => fs.realpath.native(path, done)) : undefined
+    andThen(lstat(path, sync), (stats) =>
+      stats.isSymbolicLink() ? later<string>((done) => fs.realpath.native(path, done)) : undefined
     ),
   access: (path, mode) => later((done) => fs.access(path, mode, done)),
   chmod: (path, permissions) => later((done) => fs.chmod(path, permissions, done)),

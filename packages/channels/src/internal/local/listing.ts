@@ -66,9 +66,10 @@ const entryAt = (
 ): Syscalls.Answer<Entry | undefined> =>
   ifPresent(() =>
     andThen<Syscalls.FileStatus, Entry | undefined>(syscalls.stat(path, sync), (status) => {
-      if (status.kind !== "directory")
-        return status.kind === "file" ? fileEntry(uri, name, status) : undefined
-      const entry: Entry = { kind: "directory", uri, name, identity: status.identity }
+      const { kind, identity, isLink } = status
+      if (kind === "other") return undefined
+      const entry: Entry = kind === "file" ? fileEntry(uri, name, status) : { kind, uri, name, identity }
+      if (kind === "file" && !isLink) return entry
       const links = syscalls.linkTarget ? syscalls : Syscalls.Syscalls.defaultValue()
       // This call may block, since the `stat` has just cached every name on the path. It finds nothing if it is
       // Node's and the other calls serve paths that are not on the disk.

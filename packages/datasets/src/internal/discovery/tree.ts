@@ -4,17 +4,16 @@ import type { TableDataException } from "@millrace/tables"
 import { errorsOf, type TableEffect, withSpan } from "@millrace/tables/internal"
 import * as Arr from "effect/Array"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
 import type { PartitionFilter } from "../hive/partitionFilter.js"
-import { parseDirectoryName } from "../hive/partitionText.js"
 import type { Settings } from "../settings.js"
 import { type Changes, makeFileTracker, noChanges } from "./changes.js"
 import type { FileClassifier } from "./dataFiles.js"
 import type { DatasetFile } from "./DatasetFile.js"
 import { type Directory, makeChild, makeRoot } from "./Directory.js"
 import { makeFileLimit } from "./fileLimit.js"
+import { areAlike, giveWay, withoutAliases } from "./links.js"
 import type { Lister, Subtree } from "./listing.js"
-import { mayPrune, namedEntries, type PathFilter, without } from "./patterns.js"
+import { mayPrune, namedEntries, type PathFilter } from "./patterns.js"
 import { type Found, lookAtAll, lookAtPaths, lookBelow } from "./strategy.js"
 import { clearAbsentLogs, refusePartOfTable, refuseTable } from "./tableFormats.js"
 import { hasDirectories, nameOf, parentOf } from "./uris.js"
@@ -75,15 +74,6 @@ const concurrentListings = 32
 /** Ends a loop of plain directories in a store that cannot tell one. */
 const maxPlainDepth = 512
 
-const isPartitionName = (name: string): boolean => Option.isSome(parseDirectoryName(name))
-
-/** Whether two paths to one directory give the same partition values, spelt the same way. */
-const areAlike = (a: Directory, b: Directory): boolean => {
-  const spell = ({ texts, path }: Directory): string =>
-    JSON.stringify([[...texts], path.split("/").filter(isPartitionName)])
-  return spell(a) === spell(b)
-}
-
 export const makeTree = (setup: TreeSetup): Tree => {
   const { provider, lister, partitions, settings, watch, unwatch } = setup
   const root = makeRoot(setup.root, setup.paths)
@@ -130,13 +120,6 @@ export const makeTree = (setup: TreeSetup): Tree => {
       const parent = yield* reach(from, parentOf(uri))
       return parent && makeChild(parent, { kind: "directory", uri, name: nameOf(uri) }, settings.pathTemplate)
     })
-
-  /** A link such as `latest` gives way to the real path. One such as `k=2` makes a partition of its own. */
-  const giveWay = (link: Directory, real: Directory | undefined): Directory | undefined => {
-    if (!real || (isPartitionName(link.name) && !areAlike(link, real))) return link
-    const filter = without(link.filter, real.filter)
-    return filter && { ...link, filter, isAlias: true }
-  }
 
   /** Two links to one directory outside the table would give its rows twice, and neither is the real path. */
   const checkForTwin = Effect.fnUntraced(function* (child: Directory, identity: string) {
@@ -253,7 +236,10 @@ export const makeTree = (setup: TreeSetup): Tree => {
       directory.listedEntries = entries.length
       if (data.verdicts.size + directory.verdicts.size > 0) directory.verdicts = data.verdicts
     }
-    tracker.update(directory, data.files, changes, names)
+    const files = yield* withoutAliases(directory, data.files, setup.classifier, (uri) =>
+      reach(directory, uri)
+    )
+    tracker.update(directory, files, changes, names)
     yield* limit.check(changes.added.length)
 
     const subtree =

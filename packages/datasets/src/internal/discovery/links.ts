@@ -1,0 +1,52 @@
+/** Symbolic links give way to real paths, so that no rows come twice. */
+import type { SeekableChannelsProvider } from "@millrace/channels"
+import type { TableEffect } from "@millrace/tables/internal"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import { parseDirectoryName } from "../hive/partitionText.js"
+import type { FileClassifier } from "./dataFiles.js"
+import type { Directory } from "./Directory.js"
+import { matchFile, without } from "./patterns.js"
+import { nameOf, parentOf } from "./uris.js"
+
+type FileEntry = SeekableChannelsProvider.FileEntry
+
+const isPartitionName = (name: string): boolean => Option.isSome(parseDirectoryName(name))
+
+/** Whether two paths to one directory give the same partition values, spelt the same way. */
+export const areAlike = (a: Directory, b: Directory): boolean => {
+  const spell = ({ texts, path }: Directory): string =>
+    JSON.stringify([[...texts], path.split("/").filter(isPartitionName)])
+  return spell(a) === spell(b)
+}
+
+/** A link such as `latest` gives way to the real path. One such as `k=2` makes a partition of its own. */
+export const giveWay = (link: Directory, real: Directory | undefined): Directory | undefined => {
+  if (!real || (isPartitionName(link.name) && !areAlike(link, real))) return link
+  const filter = without(link.filter, real.filter)
+  return filter && { ...link, filter, isAlias: true }
+}
+
+/**
+ * Leaves out the links to files that the table has by their real paths. One in another partition is a file of its own.
+ * `reach` gives what the table makes of a directory.
+ */
+export const withoutAliases = (
+  directory: Directory,
+  files: ReadonlyArray<FileEntry>,
+  classifier: FileClassifier,
+  reach: (uri: string | undefined) => TableEffect<Directory | undefined>
+): TableEffect<ReadonlyArray<FileEntry>> => {
+  if (!files.some(({ target }) => target !== undefined)) return Effect.succeed(files)
+  const reached = new Map<string | undefined, Directory | undefined>()
+  const isAlias = Effect.fnUntraced(function* ({ target: uri, ...link }: FileEntry) {
+    if (uri === undefined) return false
+    const [parent, name] = [parentOf(uri), nameOf(uri)]
+    if (!reached.has(parent)) reached.set(parent, yield* reach(parent))
+    const real = reached.get(parent)
+    if (!real || !matchFile(real.filter, name)) return false
+    if (directory.texts.size > 0 && !areAlike(directory, real)) return false
+    return (yield* classifier.select(real, [{ ...link, uri, name }])).files.length > 0
+  })
+  return Effect.filter(files, isAlias, { negate: true })
+}
