@@ -1,4 +1,4 @@
-import { Effect, Fiber, Option, Schema, Stream } from "effect"
+import { Duration, Effect, Fiber, Option, Queue, Schema, Stream } from "effect"
 import { Consumer, Dataset } from "millrace"
 import { DeltaTable, DeltaWriter } from "millrace/delta"
 import * as fs from "node:fs"
@@ -118,6 +118,23 @@ describe("a pipe", () => {
     const { lag, lastCommit } = yield* Consumer.status(options.name)
     expect(lag).toMatchObject({ locations: 0, rows: 0 })
     expect(Option.isSome(lastCommit)).toBe(true)
+  })
+
+  test("counts the age of commits that came while it was busy from when they came", function* () {
+    const { root, commit, add } = yield* handMade()
+    yield* commit(add("a", [1]))
+    const [entered, permits] = [yield* Queue.unbounded(), yield* Effect.makeSemaphore(0)]
+    const transform = (rows) => Effect.as(Effect.zipRight(entered.offer(rows), permits.take(1)), rows)
+    const options = { name: "busy pipe", transform, batchSize: 1 }
+    yield* Effect.forkScoped(pipe(DeltaTable.open(root, live), yield* tempDirectory, options))
+    yield* entered.take
+    // More than it reads ahead.
+    for (let x = 2; x <= 20; x++) yield* commit(add(`f${x}`, [x]))
+    yield* Effect.sleep("1500 millis")
+    yield* permits.release(19)
+    yield* Effect.replicateEffect(entered.take, 19)
+    const { lag } = yield* Consumer.status(options.name)
+    expect(Duration.toMillis(lag.age)).toBeGreaterThan(1000)
   })
 
   test("writes little of a large cursor with each commit", function* () {

@@ -110,12 +110,12 @@ export const run = <A, E = never, R = never, RS = never, EP = never, RP = never>
     const consumer = yield* makeConsumer(table, options)
     const interval = yield* check.duration("commitInterval", options.commitInterval ?? "1 second", "zero")
     const singleWriter = yield* check.choice("singleWriter", options.singleWriter ?? false, [true, false])
+    const { committing, consume } = yield* consumer.start
     const checkpoint = yield* makeCheckpoint(options.name, {
       fencing: singleWriter || "required",
       mayRollBack: false
     })
     const from = yield* checkpoint.load
-    const { committing, consume } = yield* consumer.start
     const store = (cursor: Cursor): TableEffect => committing(checkpoint.commit(cursor))
     yield* withPacedCommits(store, interval, (commit) =>
       consume(from, (work, cursor) =>

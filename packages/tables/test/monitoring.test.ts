@@ -132,6 +132,35 @@ describe("the status of a consumer", () => {
     expect(Cause.squash(Option.getOrThrow(lastFailure).cause)).toBe("no room")
     expect(yield* metrics).toMatchObject({ consumer_failures: 1, consumer_commits: 1 })
   })
+
+  for (const [name, options] of Object.entries({
+    "a column of the schema": { schema: Schema.Struct({ absent: Schema.Number }) },
+    "a column of the filter": { where: { absent: 1 } }
+  })) {
+    test(`keeps a failure to start, for want of ${name}`, function* () {
+      const { start, metrics } = yield* setUp(name)
+      yield* Fiber.await(yield* start(options))
+      const { lastFailure } = yield* Consumer.status(name)
+      expect(Cause.squash(Option.getOrThrow(lastFailure).cause)).toMatchObject({ column: "absent" })
+      expect(yield* metrics).toMatchObject({ consumer_failures: 1 })
+    })
+  }
+
+  for (const [name, ending, expected] of [
+    ["succeeds", Effect.void, { consumer_handled_rows: 2 }],
+    ["is refused", Effect.fail("no room"), { consumer_failures: 1 }]
+  ]) {
+    test(`counts a last batch that ${name} during the shutdown`, function* () {
+      const { start, append, metrics } = yield* setUp(name)
+      yield* append("a", 1, 2)
+      const fiber = yield* start({
+        handle: () => Effect.delay(ending, "5 seconds"),
+        shutdownTimeout: "1 minute"
+      })
+      yield* ticking(Fiber.interrupt(fiber), "1 second")
+      expect(yield* metrics).toMatchObject(expected)
+    })
+  }
 })
 
 test("bad rows and lost locations are counted, and leave no lag", function* () {

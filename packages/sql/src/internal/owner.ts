@@ -1,6 +1,7 @@
 /** A run owns a cursor by raising its epoch, and commits only while that epoch is still the latest. */
 import { firstToEnd, sumOf } from "@millrace/shared"
 import { type Consumer, CursorState, Positions, type Run } from "@millrace/tables/internal"
+import * as Cause from "effect/Cause"
 import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
 import { identity } from "effect/Function"
@@ -93,7 +94,10 @@ export const runAsOwner = <E, R>(
     const { epoch, cursor } = yield* pacing.start(
       takeOver(cursors, claim).pipe(
         Effect.bindTo("epoch"),
-        Effect.bind("cursor", ({ epoch }) => failingAsFenced(cursors, name, epoch, load(cursors, name)))
+        Effect.bind("cursor", ({ epoch }) => failingAsFenced(cursors, name, epoch, load(cursors, name))),
+        Effect.tapError((error) =>
+          error instanceof Fenced ? Effect.void : consumer.onFailure(Cause.fail(error))
+        )
       )
     )
     const isOurs = cursors.isHead(name, epoch)

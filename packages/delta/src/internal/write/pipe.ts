@@ -39,10 +39,10 @@ export const runPipe = <A, B, E, R, RS, RB, EP, RP>(
       output = yield* check.expect("the result of transform", given, Array.isArray(given), "an array of rows")
     })
     const consumer = yield* makeConsumer(table, { ...options, batchSize, batchWindow, handle })
+    const { committing, consume } = yield* consumer.start
     const appender = yield* openAppender<never, never>(location, options)
     const encode = yield* openEncoder(appender, options.outputSchema, options.types)
     const owner = yield* takeOver(appender, options.name, consumer.origin)
-    const { committing, consume } = yield* consumer.start
 
     const lock = new FairSemaphore()
     /** The cursor after batches that gave no rows. A batch with rows clears it, so an older cursor never follows a newer. */

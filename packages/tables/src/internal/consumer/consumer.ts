@@ -1,5 +1,6 @@
 import { sumOf } from "@millrace/shared"
 import * as Arr from "effect/Array"
+import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
@@ -15,7 +16,7 @@ import { type ExtendedTable, stepsOf } from "../scan/table.js"
 import { withSpan } from "../telemetry.js"
 import { forEachBatch } from "./batches.js"
 import { commonStartOf } from "./commonStart.js"
-import { makeMonitor, type Monitor } from "./monitor.js"
+import { makeMonitor, type Monitor, recordFailure } from "./monitor.js"
 import { type Part, type Point, toParts } from "./parts.js"
 import { applyPolicy } from "./problems.js"
 import { toSettings } from "./settings.js"
@@ -34,6 +35,8 @@ export interface Consumer<E, R> {
   readonly commonStart: TableEffect<Bookmark>
   /** The status shows the run until the scope closes, and keeps the failure that closes it. */
   readonly start: Effect.Effect<Run<E, R>, never, Scope.Scope>
+  /** For what fails before `start`, such as taking the cursor over. */
+  readonly onFailure: (cause: Cause.Cause<unknown>) => Effect.Effect<void>
 }
 
 /** Whoever stores the cursor does so through `committing`. */
@@ -59,9 +62,13 @@ export const makeConsumer = <A, E, R, RS, EP, RP>(
     if (!steps) return yield* check.invalid("the table must be one that `open` or `makeTable` gave")
     const { start, batchSize, batchWindow, shutdownTimeout, policies } = yield* toSettings(options)
     const { name, handle, where, shard } = options
-    const origin = yield* steps.originOf({ where, shard })
-    const decoder = yield* makeRowDecoder(options.schema, table.schema, origin.table)
     const tags = { table: steps.name, consumer: name }
+    const onFailure = (cause: Cause.Cause<unknown>): Effect.Effect<void> => recordFailure(tags, cause)
+    const origin = yield* Effect.onError(steps.originOf({ where, shard }), onFailure)
+    const decoder = yield* Effect.onError(
+      makeRowDecoder(options.schema, table.schema, origin.table),
+      onFailure
+    )
 
     const runWith = (monitor: Monitor): Run<E | EP, R | RS | RP> => ({
       committing: monitor.committing,
@@ -91,9 +98,11 @@ export const makeConsumer = <A, E, R, RS, EP, RP>(
               )
             recorded = undefined
           })
-          yield* withGracePeriod(deliver(work, cursor), shutdownTimeout)
-          recorded = last
-          yield* monitor.recordBatch(handled)
+          const delivery = Effect.flatMap(deliver(work, cursor), () => {
+            recorded = last
+            return monitor.recordBatch(handled)
+          })
+          yield* withGracePeriod(delivery, shutdownTimeout, onFailure)
         })
 
         /** Stores the locations that this run has seen and not got to, so that the next can tell if they go. */
@@ -126,6 +135,7 @@ export const makeConsumer = <A, E, R, RS, EP, RP>(
 
     return {
       origin,
+      onFailure,
       commonStart: commonStartOf(steps, { where, shard }, start),
       start: Effect.map(makeMonitor(steps.name, name), runWith)
     }

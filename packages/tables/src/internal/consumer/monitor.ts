@@ -65,6 +65,23 @@ export const statusOf = (name: string): Effect.Effect<Status> =>
     }
   })
 
+const entryOf = (consumer: string): Entry => {
+  const entry = entries.get(consumer) ?? newEntry()
+  entries.set(consumer, entry)
+  return entry
+}
+
+/** Keeps and counts what has ended a run, or kept it from starting. An interruption is no failure. */
+export const recordFailure = (
+  tags: { readonly table: string; readonly consumer: string },
+  cause: Cause.Cause<unknown>
+): Effect.Effect<void> =>
+  Effect.gen(function* () {
+    if (Cause.isInterruptedOnly(cause)) return
+    entryOf(tags.consumer).lastFailure = Option.some({ time: yield* DateTime.now, cause })
+    yield* Metric.increment(tagged(TableMetrics.failures, tags))
+  })
+
 /** Counts a run as running until the scope closes, and keeps its gauges current meanwhile. */
 export const makeMonitor = (table: string, consumer: string): Effect.Effect<Monitor, never, Scope.Scope> =>
   Effect.gen(function* () {
@@ -76,10 +93,8 @@ export const makeMonitor = (table: string, consumer: string): Effect.Effect<Moni
     const handledRows = tagged(TableMetrics.handledRows, tags)
     const skippedRows = tagged(TableMetrics.skippedRows, tags)
     const commits = tagged(TableMetrics.commits, tags)
-    const failures = tagged(TableMetrics.failures, tags)
 
-    const entry = entries.get(consumer) ?? newEntry()
-    entries.set(consumer, entry)
+    const entry = entryOf(consumer)
     const tracker = new LagTracker(yield* Effect.clock)
     const run: RunState = { table, tracker, caughtUp: false, lag: total([]) }
 
@@ -95,10 +110,7 @@ export const makeMonitor = (table: string, consumer: string): Effect.Effect<Moni
 
     const start = Effect.suspend(() => (entry.runs.add(run), publish))
     const stop = Effect.fnUntraced(function* (exit: Exit.Exit<unknown, unknown>) {
-      if (Exit.isFailure(exit) && !Cause.isInterruptedOnly(exit.cause)) {
-        entry.lastFailure = Option.some({ time: yield* DateTime.now, cause: exit.cause })
-        yield* Metric.increment(failures)
-      }
+      if (Exit.isFailure(exit)) yield* recordFailure(tags, exit.cause)
       entry.runs.delete(run)
       yield* publish
     })

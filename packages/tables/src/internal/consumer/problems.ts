@@ -11,7 +11,7 @@ export type Policies<E, R> = Readonly<Record<Problem, OnProblem<E, R>>>
 
 export const remedies = {
   replaced:
-    'set `onReplaced` to a function to read it from its start, or to "skip" to go on from the old position, past any new rows before it. A dataset whose files are only touched or restored needs `identity: "path"`',
+    'set `onReplaced` to a function to read it from its start, or to "skip" to go on from the old position, past any new rows before it (a text file is read from its start with either). A dataset whose files are only touched or restored needs `identity: "path"`',
   lost: "put it back, or set `onLost` to go on without it"
 }
 

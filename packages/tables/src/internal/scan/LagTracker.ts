@@ -24,9 +24,9 @@ export class LagTracker {
 
   constructor(private readonly clock: Clock) {}
 
-  /** A log has a new end. All changes up to it are known from now on, however late their turn comes. */
-  learnEnd(): void {
-    this.#announced.since = this.clock.unsafeCurrentTimeMillis()
+  /** The changes that follow have been known since their end of the log was seen, however late their turn comes. */
+  learnEnd(seenAt: number): void {
+    this.#announced.since = seenAt
   }
 
   announce(count: number): void {

@@ -3,8 +3,10 @@
  * cursor is a mark, a count of the locations after it that are done with, and a position in the next one.
  */
 import { chunksOf, yieldToEventLoop } from "@millrace/shared"
+import * as Clock from "effect/Clock"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
+import * as Mailbox from "effect/Mailbox"
 import * as Stream from "effect/Stream"
 import type { TableDataException } from "../../TableDataException.js"
 import type { TableLocation } from "../../TableLocation.js"
@@ -23,6 +25,17 @@ interface Placed<L> {
   readonly location: TableLocation<L>
   readonly place: number
 }
+
+interface SeenEnd {
+  readonly end: string
+  readonly seenAt: number
+}
+
+const seenNow = (end: string): Effect.Effect<SeenEnd> =>
+  Effect.map(Clock.currentTimeMillis, (seenAt) => ({ end, seenAt }))
+
+/** How many ends of the log a consumer that is behind keeps note of. */
+const maxWaitingEnds = 4096
 
 /** Few enough to set up a pass over them within one turn of the event loop. */
 const locationsPerPass = 2048
@@ -85,8 +98,8 @@ export const scanLog = <L>(content: Content<L>, request: ScanRequest, log: Log<L
   Effect.gen(function* () {
     yield* checkOpen(content)
     const { from, selection, policy } = request
-    const firstEnd = yield* log.end
-    let mark = from === "now" ? firstEnd : from?.mark
+    const firstEnd = yield* Effect.flatMap(log.end, seenNow)
+    let mark = from === "now" ? firstEnd.end : from?.mark
     let positions = typeof from === "object" ? from.positions : Positions.empty
     let latest: Scan | undefined
     let ambiguousId: string | undefined
@@ -157,20 +170,31 @@ export const scanLog = <L>(content: Content<L>, request: ScanRequest, log: Log<L
       return Stream.fromIterable(notices).pipe(Stream.concat(rows), Stream.concat(Stream.succeed(advanced)))
     })
 
-    const readUpTo = (end: string): Events => {
+    const readUpTo = ({ end, seenAt }: SeenEnd): Events => {
       if (end === mark) return Stream.empty
-      policy.consumer?.lag.learnEnd()
+      policy.consumer?.lag.learnEnd(seenAt)
       return Stream.flatMap(log.changes(mark, end), (change) => Stream.unwrap(readChange(change)))
     }
 
     const start: Event =
       mark === undefined ? { _tag: "Advanced", changes: [] } : { _tag: "LogAdvanced", mark, hadRows: false }
-    const laterEnds = Stream.interruptWhen(Stream.changes(log.ends), Deferred.await(content.closed))
-    const events = Stream.succeed(start).pipe(
-      Stream.concat(Stream.suspend(() => readUpTo(firstEnd))),
-      Stream.concat(Stream.succeed(caughtUp)),
-      Stream.concat(Stream.flatMap(laterEnds, readUpTo))
-    )
+    const readAll = (laterEnds: Stream.Stream<SeenEnd, TableDataException>): Events =>
+      Stream.succeed(start).pipe(
+        Stream.concat(Stream.suspend(() => readUpTo(firstEnd))),
+        Stream.concat(Stream.succeed(caughtUp)),
+        Stream.concat(
+          Stream.flatMap(Stream.interruptWhen(laterEnds, Deferred.await(content.closed)), readUpTo)
+        )
+      )
+    const ends = Stream.mapEffect(Stream.changes(log.ends), seenNow)
+    // A consumer watches the log while it is busy too, or its lag would not show how long a change has waited.
+    const events =
+      policy.consumer && content.refreshing
+        ? Mailbox.fromStream(ends, { capacity: maxWaitingEnds }).pipe(
+            Effect.map((seen) => readAll(Mailbox.toStream(seen))),
+            Stream.unwrapScoped
+          )
+        : readAll(ends)
     return { events, ambiguousId: () => ambiguousId ?? latest?.ambiguousId() }
   })
 
