@@ -220,6 +220,14 @@ describe("--follow", () => {
     })
   }
 
+  test("takes no types from a header alone", function* () {
+    const root = yield* treeOf({ "a.csv": "x\n" })
+    const { result, stderr } = start(["rows", "-fn1", root, "-w", "x>=60", "-o", "pollInterval=10 millis"])
+    yield* waitUntil(() => stderr.text !== "")
+    yield* put(root, "a.csv", "x\n7\n100\n")
+    expect((yield* result).stdout, stderr.text).toBe('{"x":100}\n')
+  })
+
   test("names the files that it leaves out while it waits", function* () {
     const root = yield* treeOf({ "app.log": '{"x":1}\n' })
     const { result, stderr } = start(["rows", "-fn1", root, "-o", "pollInterval=10 millis"])

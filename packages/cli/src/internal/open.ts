@@ -110,10 +110,18 @@ const openTable = Effect.fnUntraced(function* (given: TableRequest) {
     return yield* select(yield* openDelta(location, given), true, given)
 
   const isUnknown = others.length === 0 && !given.format && !textFormatOf(location)
-  const isJson = isUnknown && (yield* startsLikeJson(store, location))
-  const request: TableRequest = isJson ? { ...given, format: "ndjson" } : given
-  const table = yield* Effect.mapError(openDataset(request), (error) => withRemedy(error, request))
-  return yield* select(table, false, request)
+  const isJson = isUnknown ? startsLikeJson(store, location) : Effect.succeed(false)
+  const openAs = (request: TableRequest) =>
+    openDataset(request).pipe(
+      Effect.mapError((error) => withRemedy(error, request)),
+      Effect.flatMap((table) => select(table, false, request))
+    )
+  const asJson = openAs({ ...given, format: "ndjson" })
+  if (yield* isJson) return yield* asJson
+  // An empty log may have got its first line since.
+  return yield* Effect.catchAll(openAs(given), (error) =>
+    Effect.flatMap(isJson, (isNow) => (isNow ? asJson : Effect.fail(error)))
+  )
 })
 
 /** An empty log or directory tells no columns, so `--follow` looks again until it does. */

@@ -129,7 +129,8 @@ export const openDataset = (
         ? inferSchema(logFiles, settings, models)
         : mergeFooters(models, { metadataCache, badFiles, settings }))
     if (!whole) {
-      const source = logs ? "text file with a header or a record" : "whole Parquet or Arrow file"
+      const content = refreshing ? "a record" : "a header or a record"
+      const source = logs ? `text file with ${content}` : "whole Parquet or Arrow file"
       const problem = `there is no ${source} to take the schema from, and none was declared`
       const ignored = setup.classifier.ignoredFile()
       const remedy = ignored && !logs && hasTextExtension(ignored) ? " without a `format`" : ""

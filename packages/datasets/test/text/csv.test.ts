@@ -1,6 +1,6 @@
 import { describe, expect } from "@effect/vitest"
 import { Effect, Schema } from "effect"
-import { allX, X } from "../support/tables.js"
+import { allX, captureWarnings, X } from "../support/tables.js"
 import { errorOf, openFiles, rowsOf, test } from "./support.js"
 
 const Sale = Schema.Struct({
@@ -106,7 +106,7 @@ describe("the error names the option that settles", () => {
     ["a row of groups above the header", "Details,Values\nname,x\na,1\n", X, { header: 2 }, [{ x: 1 }]],
     ["a quotation among tabs", 'x\ty\n1\t"a\n2\tb"\n', X, { quotes: false }, [{ x: 1 }, { x: 2 }]],
     ["a line break among tabs", 'x\ty\n1\t"a\n2\tb"\n', X, { quotes: true }, [{ x: 1 }]],
-    ["a header of years below a title", "Title\nx,2023,2024\n1,2,3\n", X, { header: 2 }, [{ x: 1 }]]
+    ["a header of numbers below a title", "Title\nx,10,20\n1,2,3\n", X, { header: 2 }, [{ x: 1 }]]
   ]
   for (const [name, content, schema, text, rows] of cases) {
     test(name, function* () {
@@ -347,5 +347,83 @@ describe("a file of text alone", () => {
     const files = { "a.csv": "# from,to\nwho,where\nann,Oslo\n" }
     expect((yield* errorOf(files)).description).toMatch(/^line 1 may be a comment.*`text.header`/)
     expect(yield* rowsOf(files, { text: { header: 2 } })).toEqual([{ who: "ann", where: "Oslo" }])
+  })
+})
+
+describe("a header", () => {
+  for (const [name, content, rows] of [
+    [
+      "whose last name is empty",
+      "name,city,\nAnn,Oslo,new\n",
+      [{ name: "Ann", city: "Oslo", column3: "new" }]
+    ],
+    [
+      "whose last name is empty, above a rare note",
+      "who,age,\nAnn,20,\nBob,21,\nCy,22,moved\n",
+      [
+        { who: "Ann", age: 20n, column3: null },
+        { who: "Bob", age: 21n, column3: null },
+        { who: "Cy", age: 22n, column3: "moved" }
+      ]
+    ],
+    [
+      "of years below a title",
+      "Growth\nland,2019,2020\nNO,3.5,1.5\n",
+      [{ land: "NO", 2019: 3.5, 2020: 1.5 }]
+    ],
+    ["of years alone", "2019,2020\n0.5,0.25\n", [{ 2019: 0.5, 2020: 0.25 }]],
+    ["of numbers, as pandas writes one", ",0,1\n0,5,6\n", [{ column1: 0n, 0: 5n, 1: 6n }]],
+    [
+      "with # above a row that has a word for a number",
+      "#id,age\nabc,unknown\ndef,12\n",
+      [
+        { "#id": "abc", age: "unknown" },
+        { "#id": "def", age: "12" }
+      ]
+    ]
+  ]) {
+    test(`is read ${name}`, function* () {
+      expect(yield* rowsOf({ "a.csv": content })).toEqual(rows)
+    })
+  }
+
+  for (const [name, content] of Object.entries({
+    "is shorter than its rows of text": "who,where\na,Ann,Oslo\nb,Bob,Rome\n",
+    "is as like a padded title as a header": "who,where,\nAnn,Oslo,new\n",
+    "has one name above text with commas": "street\nMain Street, Oslo\nHigh Road, Rome\n",
+    "starts with # above a row of words": "#id,age\nabc,young\ndef,12\n",
+    "is a row whose number is empty": "Ann,,Oslo\nBob,12,Rome\n",
+    "is a row whose number is NA": "Ann,NA,Oslo\nBob,12,Rome\n"
+  })) {
+    test(`costs no row if it ${name}`, function* () {
+      expect((yield* errorOf({ "a.csv": content })).description).toContain("`text.header`")
+    })
+  }
+
+  test("with padding does not excuse a row that is too wide", function* () {
+    const error = yield* errorOf({ "a.csv": "x,y,\n1,a,\n2,b,\n3,c,d,\n" })
+    expect(error).toMatchObject({ reason: "CorruptFile", description: expect.stringContaining("line 4") })
+  })
+
+  test("may differ from that of another file in letter case", function* () {
+    expect(
+      yield* rowsOf({ "1.csv": "Who,Where\nann,Oslo\n", "2.csv": "who,where\nbob,Rome\n" })
+    ).toHaveLength(2)
+  })
+})
+
+describe("a list of ids", () => {
+  test("that comes late among numbers is refused, though one of them is zero", function* () {
+    const error = yield* errorOf({ "a.csv": `price,tags\n${"1.5,0\n".repeat(5000)}1.5,"101,102"\n` })
+    expect(error).toMatchObject({ column: "tags", description: expect.stringContaining("may be a list") })
+  })
+
+  test("that cannot be told from a number is not read as one in silence", function* () {
+    const { warnings, provide } = captureWarnings()
+    const files = { "a.csv": 'price,ports\n9.99,"80,443"\n' }
+    yield* provide(rowsOf(files, { text: { decimal: "." } }))
+    expect(warnings).toEqual([])
+    yield* provide(rowsOf(files))
+    expect(JSON.stringify(warnings)).toMatch(/ports.*80,443.*could be a list/)
   })
 })

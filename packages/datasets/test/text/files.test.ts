@@ -23,6 +23,13 @@ describe("which files are read", () => {
     expect(warnings).toMatchObject([{ message: expect.stringContaining("`format`") }])
   })
 
+  test("text in another compression is not left out in silence", function* () {
+    const { warnings, provide } = captureWarnings()
+    const files = { "a.ndjson": lines(1), "a.ndjson.1.zst": "?", "notes.zst": "?" }
+    expect(yield* provide(rowsOf(files, {}, X))).toEqual([{ x: 1 }])
+    expect(warnings).toMatchObject([{ file: expect.stringMatching(/a\.ndjson\.1\.zst$/) }])
+  })
+
   test("a format admits other names", function* () {
     const others = { "README.md": "#", _SUCCESS: "", ".a.log.crc": "?", "d.tmp": "?", "e.csv": "x\n9\n" }
     const files = { "a.log": lines(1), b: lines(2), "c.json.gz": gzipSync(lines(3)), ...others }
@@ -168,6 +175,16 @@ describe("a large file", () => {
     const table = yield* openFiles(files, { ...options, onBadFile: () => Effect.void })
     expect(yield* collect(Stream.take(table.rows(X), 3))).toEqual([{ x: 1 }, { x: 3 }, { x: 3 }])
   })
+
+  for (const [format, start] of Object.entries({ csv: "x\n1\n", ndjson: lines(1) })) {
+    test(`of ${format} is refused long before the end of an endless line`, function* () {
+      const { seen, provide } = makeSpy()
+      const options = { format, schema: X, limits: { maxRecordBytes: 100_000 } }
+      const error = yield* provide(errorOf({ a: `${start}${"2".repeat(20_000_000)}\n` }, options))
+      expect(error.reason).toBe("LimitExceeded")
+      expect(seen.bytes).toBeLessThan(4_000_000)
+    })
+  }
 
   test("may have a record longer than a read, up to the limit", function* () {
     const files = { "a.ndjson": `{"x":1,"s":"${"a".repeat(600_000)}"}\n${lines(2)}` }

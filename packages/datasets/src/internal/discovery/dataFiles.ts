@@ -4,7 +4,7 @@ import { formatByName, fromChannelError, isArchived, isMissing, startsLikeData }
 import { noBytes } from "@millrace/shared"
 import { errorsOf, type TableEffect } from "@millrace/tables/internal"
 import * as Effect from "effect/Effect"
-import { type LogNames, hasTextExtension } from "../text/logNames.js"
+import { type LogNames, hasTextExtension, withoutOtherCompression } from "../text/logNames.js"
 import { classifyFile, isHiddenFile, stagedTargetOf, suggestsData, unknownExtensionOf } from "./names.js"
 import { isExcluded, matchFile, type PathFilter } from "./patterns.js"
 
@@ -94,6 +94,16 @@ export const makeFileClassifier = (
     yield* Effect.annotateLogs(warning, { files: files.slice(0, filesShown) })
   })
 
+  const warnOfOtherCompression = ({ name, uri }: FileEntry): Effect.Effect<void> => {
+    const inner = withoutOtherCompression(name)
+    if (hasWarned || inner === name || !logs?.isData(inner)) return Effect.void
+    hasWarned = true
+    const warning = Effect.logWarning(
+      "Text is read plain or gzipped, so files that are compressed in another way are left out. Decompress them, or name them in `exclude`"
+    )
+    return Effect.annotateLogs(warning, { file: uri })
+  }
+
   const select: FileClassifier["select"] = Effect.fnUntraced(function* (directory, entries) {
     const verdicts = new Map<string, boolean>()
     const files: Array<FileEntry> = []
@@ -102,7 +112,10 @@ export const makeFileClassifier = (
     for (const entry of yield* withoutIgnored(entries)) {
       const { name, size, version } = entry
       const match = matchFile(directory.filter, name)
-      if (logs ? !isText(logs, directory.filter, entry) : match === undefined) continue
+      if (logs ? !isText(logs, directory.filter, entry) : match === undefined) {
+        if (match !== undefined) yield* warnOfOtherCompression(entry)
+        continue
+      }
       const target = match === "name" ? undefined : stagedTargetOf(name)
       if (target !== undefined && (names ??= new Set(entries.map(({ name }) => name))).has(target)) continue
       let kind = logs || match === "name" ? "data" : classifyFile(name, directory.isPlain)

@@ -17,6 +17,10 @@ export interface LogNames {
 
 export const withoutGzip = (name: string): string => name.replace(/(?<=.)\.gz(?:ip)?$/i, "")
 
+/** Without a suffix of a compression that is not read. */
+export const withoutOtherCompression = (name: string): string =>
+  name.replace(/\.(?:zstd?|xz|bz2|lz4|br|zip|snappy)$/i, "")
+
 export const isCompressed = ({ name }: { readonly name: string }): boolean => withoutGzip(name) !== name
 
 const ownExtension = String.raw`\.(?:ndjson|jsonl?|[ct]sv|log|txt|out)`

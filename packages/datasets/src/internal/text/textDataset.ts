@@ -24,13 +24,20 @@ import type { LogFiles } from "./logFiles.js"
 
 export const setupOf = (
   { names }: LogFiles,
-  { text: options, limits, schema }: Settings,
+  { text: options, limits, schema, onBadFile }: Settings,
   columns: TextSetup["columns"],
   { name, uri }: FileEntry
 ): TableEffect<TextSetup> => {
   const format = names.formatOf(name)
   return format
-    ? Effect.succeed({ format, options, limits, columns, isDeclared: schema !== undefined })
+    ? Effect.succeed({
+        format,
+        options,
+        limits,
+        columns,
+        isDeclared: schema !== undefined,
+        skipsBadRecords: onBadFile !== "fail"
+      })
     : errorsOf("inspect", { location: uri })(
         "Unsupported",
         "the name of the file tells no format; set `format`"
@@ -44,7 +51,10 @@ const shallowSample = { readBytes: 0, runs: 1, runRows: 32 }
 
 const noColumns = { schema: new Schema([]), constants: new Map(), defaults: new Map() }
 
-/** Undefined if no file has a column. A bad file or record is left to fail when it is read, unless all are bad. */
+/**
+ * Undefined if no file has a column, or if a live table has only headers, which would make all later values text.
+ * A bad file or record is left to fail when it is read, unless all are bad.
+ */
 export const inferSchema = (
   logFiles: LogFiles,
   settings: Settings,
@@ -84,7 +94,7 @@ export const inferSchema = (
       const sampled = yield* Effect.forEach(some, (file) => sample(file, sizes), { concurrency: "unbounded" })
       for (const records of sampled.flat()) yield* Effect.map(yieldToEventLoop, () => inference.add(records))
     }
-    const schema = yield* inference.schema
+    const schema = settings.refreshing && !firstRun ? undefined : yield* inference.schema
     if (!schema) {
       const error = firstError ?? (firstRun && (yield* decodeRun(firstRun, noColumns)).problems[0]?.())
       return error && (yield* error)

@@ -53,6 +53,7 @@ export interface TextSetup {
   /** The table's columns, unless they are yet to be inferred. */
   readonly columns: ReadonlyArray<string> | undefined
   readonly isDeclared: boolean
+  readonly skipsBadRecords: boolean
 }
 
 /** The start of a file. */

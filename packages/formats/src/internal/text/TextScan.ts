@@ -94,7 +94,7 @@ const scanFrom = (content: TextContent, start: ScanStart, file: TextFile, isFina
   /** Whether the last cut gave nothing, or left records for the next. */
   let [isStuck, isCutShort] = [false, false]
   /** Set while the rest of a bad line is passed over. */
-  let bad: { readonly problem: FormatError; readonly from: ReachedPoint } | undefined
+  let bad: { readonly problem: FormatError; readonly from: ReachedPoint; isReported?: true } | undefined
 
   /** A plain file may be truncated and written again between two reads, so they overlap. */
   const readMore = Effect.fnUntraced(function* (length: number) {
@@ -155,9 +155,14 @@ const scanFrom = (content: TextContent, start: ScanStart, file: TextFile, isFina
       if (bad) {
         const lineEnd = units.subarray(at / size).findIndex(isLineEnd)
         const run = take(lineEnd < 0 ? units.length * size - at : lineEnd * size, [], false)
-        if (lineEnd < 0 && !endsHere) return runs
-        const { problem, from } = bad
-        runs.push({ ...run, problem, lines: from.read.lines, end: lineEnd < 0 ? from : run.end })
+        const { problem, from, isReported } = bad
+        const goesOn = lineEnd < 0 && !endsHere
+        // A line that is skipped is reported at its end, where a cursor can lie. One that fails need not be read so far.
+        if (goesOn && setup.skipsBadRecords) return runs
+        const end = lineEnd < 0 && endsHere ? from : run.end
+        if (!isReported) runs.push({ ...run, problem, lines: from.read.lines, end })
+        bad.isReported = true
+        if (goesOn) return runs
         bad = undefined
         continue
       }

@@ -9,6 +9,8 @@ import { sampleRows } from "./csvSample.js"
 import { detectEncoding } from "./encoding.js"
 import type { Split, TextDialect, TextFormat, TextSetup } from "./TextFormat.js"
 
+const numbered = (index: number): string => `column${index + 1}`
+
 /** A declared column is also found under a loose spelling of its name. One without a name is numbered. */
 const namesOf = (
   header: ReadonlyArray<string>,
@@ -17,7 +19,7 @@ const namesOf = (
   const absent = isDeclared ? (columns ?? []).filter((column) => !header.includes(column)) : []
   const loose = new Map(absent.map((column) => [looseName(column), column]))
   const names = header.map((name, index) =>
-    columns?.includes(name) ? name : (loose.get(looseName(name)) ?? (name || `column${index + 1}`))
+    columns?.includes(name) ? name : (loose.get(looseName(name)) ?? (name || numbered(index)))
   )
   const twice = names.find((name, index) => names.indexOf(name) < index && (columns?.includes(name) ?? true))
   if (twice === undefined) return names
@@ -74,13 +76,14 @@ const splitter = (preamble: Buffer, dialect: TextDialect, setup: TextSetup): Spl
     Infinity
   ).at(-1)
   const names = namesOf(typeof named === "object" ? named : (header?.cells ?? []), setup)
+  const width = typeof named === "object" ? names.length : (header?.width ?? 0)
   const nullTexts = nulls.map((text) => Buffer.from(text))
   const repeatsHeader =
     named === undefined && header && header.width > 1 ? makeHeaderTest(header.text) : constFalse
   const doubtsQuotes = dialect.delimiter === "\t" && quotes === undefined
 
   const miscount = (count: number): string =>
-    `the row has ${count} cell${count === 1 ? "" : "s"} and the header ${names.length}, ` +
+    `the row has ${count} cell${count === 1 ? "" : "s"} and the header ${count > names.length ? width : names.length}, ` +
     `with ${JSON.stringify(dialect.delimiter)} as \`text.delimiter\`` +
     (header ? ` and line ${header.line} as \`text.header\`` : "")
 
@@ -90,13 +93,27 @@ const splitter = (preamble: Buffer, dialect: TextDialect, setup: TextSetup): Spl
     const scanner = new CellScanner(bytes, dialect, header?.isPadded ?? false)
     const refuse = (offset: number, description: string): void =>
       void refusals.push({ offset, reason: "CorruptFile", description })
+    const found = new Map(names.map((name, index) => [name, columns[index]]))
+    /** Empty cells at the end of a header are mostly padding. They become columns where a row of that width fills them. */
+    const readUnnamed = (row: number, start: number, end: number): boolean => {
+      let index = 0
+      for (scanner.open(start, end); scanner.next(); index++) {
+        if (index < names.length || index >= width || scanner.kind === Kind.null) continue
+        const name = numbered(index)
+        if (names.includes(name)) return false
+        if (!found.has(name)) found.set(name, isWanted(name) ? new Cells(rows) : undefined)
+        found.get(name)?.set(row, scanner)
+      }
+      return index === width
+    }
     for (let row = 0; row < rows; row++) {
       const start = bounds[2 * row] ?? 0
       const end = bounds[2 * row + 1] ?? 0
       scanner.open(start, end)
       const count = readRow(scanner, columns, row)
+      const isComplete = count === names.length || (count > names.length && readUnnamed(row, start, end))
       if (scanner.strayAt !== undefined) refuse(scanner.strayAt, strayQuote)
-      else if (count !== names.length) refuse(start, miscount(count))
+      else if (!isComplete) refuse(start, miscount(count))
       else if (
         doubtsQuotes &&
         scanner.hasQuotes &&
@@ -105,8 +122,9 @@ const splitter = (preamble: Buffer, dialect: TextDialect, setup: TextSetup): Spl
         refuse(start, ambiguousQuote)
       else if (repeatsHeader(bytes, start, end)) refuse(start, repeatedHeader)
     }
-    if (nullTexts.length > 0) for (const cells of columns) if (cells) markNulls(bytes, cells, nullTexts)
-    return new Map(names.map((name, index) => [name, columns[index]]))
+    if (nullTexts.length > 0)
+      for (const cells of found.values()) if (cells) markNulls(bytes, cells, nullTexts)
+    return found
   }
 }
 

@@ -10,23 +10,25 @@ const spellingOf = (cell: string): Spelling | undefined =>
 
 export const isValue = (cell: string): boolean => spellingOf(cell) !== undefined
 
-export const isName = (cell = ""): boolean =>
-  /\p{L}/u.test(cell) && !isValue(cell) && !/^#?(?:n\/?a|nan|null|none|\\n)$/i.test(cell)
+const isNullWord = (cell: string): boolean => /^#?(?:n\/?a|nan|null|none|unknown|\\n)$/i.test(cell)
 
-const isYear = (cell = ""): boolean => /^(?:19|20)\d\d$/.test(cell)
+export const isName = (cell = ""): boolean => /\p{L}/u.test(cell) && !isValue(cell) && !isNullWord(cell)
+
+export const isYear = (cell = ""): boolean => /^(?:19|20)\d\d$/.test(cell)
 
 export const below = (rows: Rows, row: SampleRow): Rows => rows.slice(rows.indexOf(row) + 1)
 
-/** The columns below `row` that have only numbers or only dates: the cell above each, and whether it is one too. */
+/** The columns below `row` that have only numbers or only dates: the cell above each, and whether it could be one of them. */
 export const typedColumns = (
   rows: Rows,
   row: SampleRow
-): ReadonlyArray<{ readonly top: string; readonly fits: boolean }> =>
+): ReadonlyArray<{ readonly index: number; readonly top: string; readonly fits: boolean }> =>
   columnsOf(below(rows, row)).flatMap((texts, index) => {
     const [spelling, top] = [spellingOf(texts[0] ?? ""), row.cells[index] ?? ""]
     if (!spelling || Array.from(new Set(texts)).some((text) => spelling.interpret(text).length === 0))
       return []
-    return { top, fits: spellingOf(top) === spelling && !(isYear(top) && !texts.every(isYear)) }
+    const isAlike = spellingOf(top) === spelling && !(isYear(top) && !texts.every(isYear))
+    return { index, top, fits: isAlike || isNullWord(top) }
   })
 
 /** The same for texts of one pattern, such as addresses or codes. Undefined for words, which any name may be. */
@@ -39,15 +41,18 @@ const patternOf = (text: string): string | undefined => {
   return /\d/.test(text) ? text.replace(/\d+/g, "0") : undefined
 }
 
-const usualName =
-  /(?:^|[\s_#-])(?:id|key|value|type|code|title|label|description|text|status|category|email|url|city|country)$|name$/i
+const usualNames =
+  "id key value type code title label description text status category email url city country address user"
+const usualName = new RegExp(String.raw`(?:^|[\s_#-])(?:${usualNames.replaceAll(" ", "|")})$|name$`, "i")
+
+export const isUsualName = (cell: string): boolean => usualName.test(cell)
 
 /** 1 if `top` is like the texts below it, -1 if it is set apart from them, and 0 if nothing tells. */
 const likeness = (top: string, texts: ReadonlyArray<string>): number => {
   if (top === "") return 0
   const patterns = new Set(texts.map(patternOf))
   if (patterns.size === 1 && !patterns.has(undefined)) return patterns.has(patternOf(top)) ? 1 : -1
-  if (usualName.test(top)) return -1
+  if (isUsualName(top)) return -1
   if (texts.includes(top)) return 1
   // Where each value comes many times, one more row would hardly bring another.
   return texts.length >= 10 * Math.max(new Set(texts).size, 1) ? -1 : 0

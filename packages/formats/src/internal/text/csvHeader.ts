@@ -2,7 +2,7 @@
 import * as Arr from "effect/Array"
 import { FormatError } from "../FormatError.js"
 import { excerpt } from "./cells.js"
-import { below, isName, isValue, likenessToRows, type Rows, typedColumns } from "./csvEvidence.js"
+import { below, isName, isValue, isYear, likenessToRows, type Rows, typedColumns } from "./csvEvidence.js"
 import { best, type SampleRow } from "./csvSample.js"
 
 export const unclearHeader = (why: string): FormatError =>
@@ -25,6 +25,10 @@ const isDetail = ({ cells: [label = "", value = "", ...rest] }: SampleRow): bool
   label.endsWith(":") && !value.endsWith(":") && rest.length === 0
 
 const isComment = ({ text }: SampleRow): boolean => text.startsWith("#")
+
+/** As `#id,name`, which is more likely a header than a comment. */
+const isTerse = ({ text, cells }: SampleRow): boolean =>
+  cells.length > 1 && cells.every(isName) && !/\s/.test(text)
 
 /** As `# Made by hand, do not edit`. Headers start with `#` too, as NumPy writes them. */
 const isProse = (row: SampleRow): boolean =>
@@ -57,6 +61,21 @@ const secondHeader = (rows: Rows, header: SampleRow): SampleRow | undefined => {
   return typedColumns(rows, last).length > 0 ? last : undefined
 }
 
+/** Whether the rows below show that a row is none of them. */
+const standsOut = (rows: Rows, row: SampleRow): boolean => {
+  const typed = typedColumns(rows, row)
+  return typed.length > 0 ? typed.some(({ top, fits }) => top !== "" && !fits) : likenessToRows(rows, row) < 0
+}
+
+/** The line just above `row`, if that may be a header which lacks a name, and nothing shows `row` to be the header. */
+const shortHeader = (rows: Rows, row: SampleRow): SampleRow | undefined => {
+  const above = row.followsBlank ? undefined : rows[rows.indexOf(row) - 1]
+  if (!above || isComment(above) || isDetail(above) || !above.cells.every(isName)) return undefined
+  // Where each comma has a space after it, the rows may be the sentences of one column.
+  const isWideEnough = above.cells.length > 1 || (above.width === 1 && row.isPadded)
+  return isWideEnough && !standsOut(rows, row) ? above : undefined
+}
+
 /** For a table whose columns are not known. */
 export const guessHeader = (rows: Rows): SampleRow | undefined => {
   // A bank statement has a narrow table of balances above the real one.
@@ -73,30 +92,47 @@ export const guessHeader = (rows: Rows): SampleRow | undefined => {
   )
   const header = firstFullRow(rows.slice(start))
   if (!header) return undefined
+  const short = shortHeader(rows, header)
+  if (short?.width === header.width && (standsOut(rows, short) || header.cells.some(isValue))) return short
   const second = secondHeader(rows, header)
-  if (second && (second.followsBlank || isComment(header))) return second
-  const names = namesBelow(rows, header)
+  if (second && (second.followsBlank || (isComment(header) && !isTerse(header)))) return second
+  const names = isTerse(header) ? undefined : namesBelow(rows, header)
   return names && likenessToRows(rows, names) < 0 ? names : header
 }
+
+/** As pandas writes columns that have no names: `,0,1,2`. */
+const isNumbered = ({ cells }: SampleRow): boolean =>
+  cells.length > 2 && cells.every((cell, index) => cell === (index === 0 ? "" : String(index - 1)))
 
 const mayBeRow = ({ line }: SampleRow): string => `line ${line} may be a row or the header`
 
 /** Why the header that was guessed may be none. To take it all the same could lose a row in silence. */
 export const doubtOf = (rows: Rows, header: SampleRow, delimiter: string): string | undefined => {
   const { cells, line, followsBlank } = header
+  if (shortHeader(rows, header))
+    return `line ${line} may be the header below a title, or a row below a header that lacks a name`
   const second = secondHeader(rows, header)
   if (second) return `line ${second.line} may be a row, or the header below a title`
-  const names = /\s/.test(header.text) && cells[0] !== "#" ? namesBelow(rows, header) : undefined
-  if (names && likenessToRows(rows, names) === 0) return `line ${line} may be a comment or the header`
+  const names = cells[0] === "#" ? undefined : namesBelow(rows, header)
+  const likeness = names ? likenessToRows(rows, names) : 1
+  if (likeness < 0 || (likeness === 0 && /\s/.test(header.text)))
+    return `line ${line} may be a comment or the header`
   const typed = typedColumns(rows, header)
   const followsTitle = header !== rows[0] && !followsBlank
   const followsOneCell = followsTitle && header === rows[1] && rows[0]?.width === 1 && !isComment(rows[0])
   if (followsOneCell && typed.length === 0 && ";|".includes(delimiter))
     return `line ${line} may be the header below a title, or a row of one column that has ${excerpt(delimiter)} in it`
+  if (isNumbered(header)) return undefined
   const named = typed.filter(({ top }) => top !== "")
+  const years = new Set(named.flatMap(({ top, fits }) => (isYear(top) && !fits ? top : [])))
+  const values = cells.filter((cell) => isValue(cell) && !years.has(cell))
+  // Only a first column often has no name, as the index of a data frame.
+  const lacksValue = typed.some(({ index }) => index > 0)
   const looksLikeRow =
-    (followsTitle ? cells.some(isValue) : cells.every(isValue)) ||
-    (named.length > 0 ? named.every(({ fits }) => fits) : likenessToRows(rows, header) > 0)
+    (followsTitle ? values.length > 0 : values.length === cells.length) ||
+    (named.length > 0
+      ? named.every(({ fits }) => fits)
+      : likenessToRows(rows, header) + Number(lacksValue) > 0)
   return looksLikeRow ? mayBeRow(header) : undefined
 }
 

@@ -18,7 +18,8 @@ import {
   type Refusals,
   without
 } from "./cells.js"
-import { unclearHeader } from "./csvHeader.js"
+import { isUsualName } from "./csvEvidence.js"
+import { looseName, unclearHeader } from "./csvHeader.js"
 import { splitMembers, splitObjects } from "./json.js"
 import { isList, mayBeLists } from "./lists.js"
 import { inferPartitionType, isNotFinite, parseFloatText } from "./literals.js"
@@ -45,6 +46,8 @@ class Sample {
   elements: Sample | undefined
   /** Whether its commas may all part the items of lists. Undefined while it has only whole numbers. */
   hasLists: boolean | undefined
+  /** A text with commas, from a file whose delimiter they are too. It is false once a text can be no list. */
+  doubtful: string | false | undefined
   readonly #shapes = new Set<string>()
 
   add(text: string): void {
@@ -74,6 +77,18 @@ const areLists = (texts: ReadonlyArray<string>, { dialect, setup }: TextFile): b
   return isAgainstFile || mayBeLists(texts, dialect.decimal === ",")
 }
 
+const doubtfulText = (texts: ReadonlyArray<string>, { dialect, setup }: TextFile): Sample["doubtful"] =>
+  setup.options.decimal === undefined && dialect.delimiter === "," && texts.every(isList)
+    ? texts.find((text) => text.includes(","))
+    : false
+
+const warnOfLists = ({ name, type }: Field<DataType>, { doubtful }: Sample): Effect.Effect<void> =>
+  doubtful && !DataType.isUtf8(type)
+    ? Effect.logWarning(
+        `The column ${excerpt(name)} is read as numbers, though ${excerpt(doubtful)} could be a list; set \`text.decimal\` if they are numbers, or else declare a \`schema\``
+      )
+    : Effect.void
+
 const only = (cells: Cells, keeps: (kind: number) => boolean): Cells => {
   const kept = new Cells(cells.length)
   for (let index = 0; index < cells.length; index++)
@@ -90,6 +105,7 @@ const observe = (sample: Sample, bytes: Buffer, cells: Cells, file: TextFile, de
     const isSpelt = [...kinds].some(isCsv)
     for (const text of isSpelt ? respell(texts, file) : texts) sample.add(text)
     if (isSpelt && sample.hasLists !== false) sample.hasLists = areLists(texts, file) ?? sample.hasLists
+    if (isSpelt && sample.doubtful !== false) sample.doubtful = doubtfulText(texts, file) ?? sample.doubtful
     // An empty string is a value, and no date.
     if (cells.kinds.some((kind, index) => isString(kind) && cells.starts[index] === cells.ends[index]))
       sample.add("")
@@ -166,12 +182,13 @@ type Headers = ReadonlyMap<string, ReadonlyArray<string>>
 const checkHeaders = (headers: Headers, fields: Fields): TableEffect => {
   const counts = new Map<string | number, number>()
   for (const names of headers.values())
-    for (const key of [names.length, ...names]) counts.set(key, (counts.get(key) ?? 0) + 1)
+    for (const key of [names.length, ...names.map(looseName)]) counts.set(key, (counts.get(key) ?? 0) + 1)
   const texts = new Set(fields.flatMap(({ name, type }) => (DataType.isUtf8(type) ? name : [])))
   const [uri, names] =
     Array.from(headers).findLast(
       ([, names]) =>
-        counts.get(names.length) !== 1 && names.every((name) => texts.has(name) && counts.get(name) === 1)
+        counts.get(names.length) !== 1 &&
+        names.every((name) => texts.has(name) && counts.get(looseName(name)) === 1 && !isUsualName(name))
     ) ?? []
   if (!uri || !names) return Effect.void
   const why = `${excerpt(names.join())} may be a row, since no other file with as many columns has these names`
@@ -201,7 +218,10 @@ export const makeInference = (): Inference => {
     },
     schema: Effect.gen(function* () {
       const fields = yield* Effect.forEach(table.fields, (column) =>
-        Effect.map(yieldToEventLoop, () => fieldOf(column))
+        yieldToEventLoop.pipe(
+          Effect.map(() => fieldOf(column)),
+          Effect.tap((field) => warnOfLists(field, column[1]))
+        )
       )
       yield* checkHeaders(headers, fields)
       return fields.length > 0 ? new Schema(fields) : undefined

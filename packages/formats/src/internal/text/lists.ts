@@ -1,7 +1,7 @@
 /** Tells lists such as `101,102` from numbers with commas in them. */
 
 /** A sign, a period or a zero before other digits shows a number. */
-export const isList = (text: string): boolean => /^[1-9]\d*(?:,[1-9]\d*)*$/.test(text)
+export const isList = (text: string): boolean => /^(?:0|[1-9]\d*(?:,[1-9]\d*)*)$/.test(text)
 
 /**
  * Whether nothing shows that the commas of a column belong to numbers. Those have a fixed number of digits after a
