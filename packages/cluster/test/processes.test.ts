@@ -63,6 +63,12 @@ const story = Effect.gen(function* () {
   yield* step("SIGTERM", Effect.as(Effect.all([addFiles(10), c.signal("SIGTERM"), c.exit]), [b, d]))
   yield* Effect.zipRight(Fiber.interrupt(producer), caughtUp)
 
+  const repeated = yield* sql`
+    SELECT kind, runners, min(x) AS least, max(x) AS most, count(*)::int AS rows
+    FROM (SELECT kind, x, array_agg(runner) AS runners FROM archive GROUP BY kind, x HAVING count(*) > 1) AS twice
+    GROUP BY kind, runners`
+  expect(repeated, lastLines()).toEqual([])
+
   const rows = deployment.written()
   const stored = yield* sql`
     SELECT kind, count(*)::int AS rows, count(DISTINCT x)::int AS different, min(x) AS least, max(x) AS most

@@ -120,7 +120,7 @@ describe("a pipe", () => {
     expect(Option.isSome(lastCommit)).toBe(true)
   })
 
-  test("counts the age of commits that came while it was busy from when they came", function* () {
+  test("gives each commit that came while it was busy once, and counts its age from when it came", function* () {
     const { root, commit, add } = yield* handMade()
     yield* commit(add("a", [1]))
     const [entered, permits] = [yield* Queue.unbounded(), yield* Effect.makeSemaphore(0)]
@@ -129,10 +129,11 @@ describe("a pipe", () => {
     yield* Effect.forkScoped(pipe(DeltaTable.open(root, live), yield* tempDirectory, options))
     yield* entered.take
     // More than it reads ahead.
-    for (let x = 2; x <= 20; x++) yield* commit(add(`f${x}`, [x]))
+    for (let x = 2; x <= 20; x++) yield* Effect.delay(commit(add(`f${x}`, [x])), "10 millis")
     yield* Effect.sleep("1500 millis")
     yield* permits.release(19)
-    yield* Effect.replicateEffect(entered.take, 19)
+    const batches = yield* Effect.replicateEffect(entered.take, 19)
+    expect(batches).toEqual(Array.from({ length: 19 }, (_, index) => [{ x: index + 2 }]))
     const { lag } = yield* Consumer.status(options.name)
     expect(Duration.toMillis(lag.age)).toBeGreaterThan(1000)
   })

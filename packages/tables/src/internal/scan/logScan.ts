@@ -170,17 +170,19 @@ export const scanLog = <L>(content: Content<L>, request: ScanRequest, log: Log<L
       return Stream.fromIterable(notices).pipe(Stream.concat(rows), Stream.concat(Stream.succeed(advanced)))
     })
 
-    const readUpTo = ({ end, seenAt }: SeenEnd): Events => {
-      if (end === mark) return Stream.empty
-      policy.consumer?.lag.learnEnd(seenAt)
-      return Stream.flatMap(log.changes(mark, end), (change) => Stream.unwrap(readChange(change)))
-    }
+    // Suspended, since `flatMap` calls this for a whole chunk of ends before it reads up to the first.
+    const readUpTo = ({ end, seenAt }: SeenEnd): Events =>
+      Stream.suspend(() => {
+        if (end === mark) return Stream.empty
+        policy.consumer?.lag.learnEnd(seenAt)
+        return Stream.flatMap(log.changes(mark, end), (change) => Stream.unwrap(readChange(change)))
+      })
 
     const start: Event =
       mark === undefined ? { _tag: "Advanced", changes: [] } : { _tag: "LogAdvanced", mark, hadRows: false }
     const readAll = (laterEnds: Stream.Stream<SeenEnd, TableDataException>): Events =>
       Stream.succeed(start).pipe(
-        Stream.concat(Stream.suspend(() => readUpTo(firstEnd))),
+        Stream.concat(readUpTo(firstEnd)),
         Stream.concat(Stream.succeed(caughtUp)),
         Stream.concat(
           Stream.flatMap(Stream.interruptWhen(laterEnds, Deferred.await(content.closed)), readUpTo)
