@@ -371,6 +371,18 @@ describe("a header", () => {
       "Growth\nland,2019,2020\nNO,3.5,1.5\n",
       [{ land: "NO", 2019: 3.5, 2020: 1.5 }]
     ],
+    [
+      "of one name and two empty ones",
+      "name,,\nAnn,Oslo,new\n",
+      [{ name: "Ann", column2: "Oslo", column3: "new" }]
+    ],
+    [
+      "whose last name alone is there",
+      ",,city\nred,Ann,Oslo\n",
+      [{ column1: "red", column2: "Ann", city: "Oslo" }]
+    ],
+    ["of one column, below a title", "Mailing list\n\nemail\na@example.com\n", [{ email: "a@example.com" }]],
+    ["of a series, as pandas writes one", ",0\n0,5\n", [{ column1: 0n, 0: 5n }]],
     ["of years alone", "2019,2020\n0.5,0.25\n", [{ 2019: 0.5, 2020: 0.25 }]],
     ["of numbers, as pandas writes one", ",0,1\n0,5,6\n", [{ column1: 0n, 0: 5n, 1: 6n }]],
     [

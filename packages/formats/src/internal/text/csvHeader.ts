@@ -2,7 +2,16 @@
 import * as Arr from "effect/Array"
 import { FormatError } from "../FormatError.js"
 import { excerpt } from "./cells.js"
-import { below, isName, isValue, isYear, likenessToRows, type Rows, typedColumns } from "./csvEvidence.js"
+import {
+  below,
+  isName,
+  isUsualName,
+  isValue,
+  isYear,
+  likenessToRows,
+  type Rows,
+  typedColumns
+} from "./csvEvidence.js"
 import { best, type SampleRow } from "./csvSample.js"
 
 export const unclearHeader = (why: string): FormatError =>
@@ -70,9 +79,13 @@ const standsOut = (rows: Rows, row: SampleRow): boolean => {
 /** The line just above `row`, if that may be a header which lacks a name, and nothing shows `row` to be the header. */
 const shortHeader = (rows: Rows, row: SampleRow): SampleRow | undefined => {
   const above = row.followsBlank ? undefined : rows[rows.indexOf(row) - 1]
-  if (!above || isComment(above) || isDetail(above) || !above.cells.every(isName)) return undefined
+  if (!above || isComment(above) || isDetail(above)) return undefined
+  const names = above.cells.filter((cell) => cell !== "")
+  if (!names.every(isName)) return undefined
   // Where each comma has a space after it, the rows may be the sentences of one column.
-  const isWideEnough = above.cells.length > 1 || (above.width === 1 && row.isPadded)
+  const isWideEnough =
+    names.length > 1 ||
+    (above.width === 1 ? row.isPadded : above.width === row.width && names.some(isUsualName))
   return isWideEnough && !standsOut(rows, row) ? above : undefined
 }
 
@@ -92,6 +105,16 @@ export const guessHeader = (rows: Rows): SampleRow | undefined => {
   )
   const header = firstFullRow(rows.slice(start))
   if (!header) return undefined
+  const [next] = below(rows, header)
+  // In a file of one column, a title is as wide as the header.
+  if (
+    next?.followsBlank &&
+    header.width === 1 &&
+    next.width === 1 &&
+    isUsualName(next.text) &&
+    !isUsualName(header.text)
+  )
+    return next
   const short = shortHeader(rows, header)
   if (short?.width === header.width && (standsOut(rows, short) || header.cells.some(isValue))) return short
   const second = secondHeader(rows, header)
@@ -101,8 +124,9 @@ export const guessHeader = (rows: Rows): SampleRow | undefined => {
 }
 
 /** As pandas writes columns that have no names: `,0,1,2`. */
-const isNumbered = ({ cells }: SampleRow): boolean =>
-  cells.length > 2 && cells.every((cell, index) => cell === (index === 0 ? "" : String(index - 1)))
+const isNumbered = (rows: Rows, header: SampleRow): boolean =>
+  below(rows, header)[0]?.cells[0] === "0" &&
+  header.cells.every((cell, index) => cell === (index === 0 ? "" : String(index - 1)))
 
 const mayBeRow = ({ line }: SampleRow): string => `line ${line} may be a row or the header`
 
@@ -122,7 +146,7 @@ export const doubtOf = (rows: Rows, header: SampleRow, delimiter: string): strin
   const followsOneCell = followsTitle && header === rows[1] && rows[0]?.width === 1 && !isComment(rows[0])
   if (followsOneCell && typed.length === 0 && ";|".includes(delimiter))
     return `line ${line} may be the header below a title, or a row of one column that has ${excerpt(delimiter)} in it`
-  if (isNumbered(header)) return undefined
+  if (isNumbered(rows, header)) return undefined
   const named = typed.filter(({ top }) => top !== "")
   const years = new Set(named.flatMap(({ top, fits }) => (isYear(top) && !fits ? top : [])))
   const values = cells.filter((cell) => isValue(cell) && !years.has(cell))
