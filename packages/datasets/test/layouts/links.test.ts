@@ -124,3 +124,24 @@ test("a link to the present log repeats no row as it moves on", function* () {
   expect(yield* updates.take()).toEqual(["2.ndjson + 2"])
   expect(yield* table.size).toBe(2)
 })
+
+test("of the links to a file outside the table, the one with its name stands for it", function* () {
+  const [root, outside] = [yield* numbered(), yield* numbered("a.parquet")]
+  link(root, { "a.parquet": join(outside, "a.parquet"), "latest.parquet": "a.parquet" })
+  expect(yield* pathsOf(root)).toEqual(["a.parquet"])
+})
+
+test("a link and its target are never both left out", function* () {
+  const root = yield* numbered("tmp_a.parquet")
+  link(root, { "a.parquet": "tmp_a.parquet" })
+  expect(yield* readX(root)).toEqual([1])
+})
+
+test("a log that is a link to a dated file has the rows of that file", function* () {
+  const root = yield* numbered()
+  yield* put(root, "app.log.20240101", '{"x":1}\n')
+  yield* put(root, "app.log.20240102", '{"x":2}\n')
+  link(root, { "app.log": "app.log.20240102" })
+  expect(yield* readX(join(root, "app.log"), { format: "ndjson" })).toEqual([2])
+  expect(yield* readX(root, { format: "ndjson" })).toEqual([1, 2])
+})

@@ -6,6 +6,8 @@ import * as Option from "effect/Option"
 import { parseDirectoryName } from "../hive/partitionText.js"
 import type { FileClassifier } from "./dataFiles.js"
 import type { Directory } from "./Directory.js"
+import type { Lister } from "./listing.js"
+import { stagedTargetOf } from "./names.js"
 import { matchFile, without } from "./patterns.js"
 import { nameOf, parentOf } from "./uris.js"
 
@@ -27,26 +29,38 @@ export const giveWay = (link: Directory, real: Directory | undefined): Directory
   return filter && { ...link, filter, isAlias: true }
 }
 
-/**
- * Leaves out the links to files that the table has by their real paths. One in another partition is a file of its own.
- * `reach` gives what the table makes of a directory.
- */
+export interface LinkLookups {
+  readonly classifier: FileClassifier
+  readonly lister: Lister
+  /** What the table makes of a directory, by its real path. */
+  readonly reach: (uri: string | undefined) => TableEffect<Directory | undefined>
+}
+
+/** Leaves out the links to files that the table has by their own names. One in another partition is a file of its own. */
 export const withoutAliases = (
   directory: Directory,
   files: ReadonlyArray<FileEntry>,
-  classifier: FileClassifier,
-  reach: (uri: string | undefined) => TableEffect<Directory | undefined>
+  { classifier, lister, reach }: LinkLookups
 ): TableEffect<ReadonlyArray<FileEntry>> => {
   if (!files.some(({ target }) => target !== undefined)) return Effect.succeed(files)
   const reached = new Map<string | undefined, Directory | undefined>()
+  const isData = (parent: Directory, file: FileEntry): TableEffect<boolean> =>
+    matchFile(parent.filter, file.name)
+      ? Effect.map(classifier.select(parent, [file]), ({ files }) => files.length > 0)
+      : Effect.succeed(false)
+
   const isAlias = Effect.fnUntraced(function* ({ target: uri, ...link }: FileEntry) {
     if (uri === undefined) return false
     const [parent, name] = [parentOf(uri), nameOf(uri)]
+    // Beside this link, its target counts as staged.
+    if (stagedTargetOf(name) === link.name) return false
     if (!reached.has(parent)) reached.set(parent, yield* reach(parent))
     const real = reached.get(parent)
-    if (!real || !matchFile(real.filter, name)) return false
-    if (directory.texts.size > 0 && !areAlike(directory, real)) return false
-    return (yield* classifier.select(real, [{ ...link, uri, name }])).files.length > 0
+    if (real && (yield* isData(real, { ...link, uri, name })))
+      return directory.texts.size === 0 || areAlike(directory, real)
+    // The file lies outside the table, and another link may stand for it under its name.
+    const namesake = name === link.name ? undefined : yield* lister.find(directory.uri, name, "file")
+    return namesake?.kind === "file" && namesake.target === uri && (yield* isData(directory, namesake))
   })
   return Effect.filter(files, isAlias, { negate: true })
 }

@@ -153,10 +153,16 @@ export const planLog = (
     const listedSizes = sizesOf(listed)
     const { copies, found, unreadable, waiting } = matches
     const readable = files.filter((file) => !copies.has(file) && !unreadable.has(file))
+    // By identity, since the name that is asked for may be a link to a dated file, as rotatelogs makes.
+    const askedFor = new Set(
+      (after ? [] : [...listed, ...files])
+        .filter(({ name }) => logFiles.isAskedFor(log.directory, name))
+        .map(identityOf)
+    )
     const [positions, unread]: [Array<FilePosition>, Array<Unread>] = [[], []]
     for (const [index, file] of readable.entries()) {
       const known = found.get(file)
-      const skips = skipsAll ?? (after === undefined && !logFiles.isAskedFor(log.directory, file.name))
+      const skips = skipsAll ?? (after === undefined && !askedFor.has(identityOf(file)))
       const { position, content } =
         known && !needsHead(known)
           ? { position: known, content: undefined }
