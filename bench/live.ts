@@ -4,10 +4,10 @@ import { tableFromArrays, tableToIPC } from "apache-arrow"
 import { Array as Arr, Effect, Mailbox, Schema, type Scope, Stream } from "effect"
 import { Consumer, Dataset, LocalChannels, SeekableChannelsProvider } from "millrace"
 import assert from "node:assert/strict"
+import { execFileSync } from "node:child_process"
 import * as fs from "node:fs"
 import { join } from "node:path"
-import { setFlagsFromString } from "node:v8"
-import { runInNewContext } from "node:vm"
+import { fileURLToPath } from "node:url"
 import { cached, oneRowFile, trades, tree } from "./support/data.js"
 import { interleave, median, quantile, seededRandom } from "./support/measure.js"
 import { bound, milliseconds, report } from "./support/report.js"
@@ -174,36 +174,20 @@ report({
   millrace: milliseconds(performance.now() - start)
 })
 
-setFlagsFromString("--expose-gc")
-const collectGarbage: () => void = runInNewContext("gc")
-const heldBytes = (): number => {
-  // Buffers are freed by the collection after the one that finds them dead.
-  collectGarbage()
-  collectGarbage()
-  return process.memoryUsage().heapUsed + process.memoryUsage().external
+const bytesForEachFile = async (
+  root: string,
+  files: number,
+  kind: "declared" | "merged"
+): Promise<number> => {
+  const script = fileURLToPath(new URL("support/liveOnce.js", import.meta.url))
+  const args = ["--expose-gc", script, root, await trades(1, 1), kind, String(files)]
+  return Number(execFileSync(process.execPath, args, { encoding: "utf8" })) / files
 }
-
-/** What a table and a stream with cursors hold, once that has read each file and waits for more. */
-const bytesForEachFile = (root: string, files: number, options: Dataset.Options): Promise<number> =>
-  run(
-    Effect.gen(function* () {
-      const before = heldBytes()
-      const table = yield* Dataset.open(root, { refreshing: true, pollInterval: "1 hour", ...options })
-      const updates = yield* Mailbox.fromStream(table.updates({ columns: ["id"] }), { capacity: 16 })
-      let read = 0
-      while ((yield* updates.take)._tag !== "CaughtUp") read++
-      assert.equal(read, files)
-      return (heldBytes() - before) / files
-    })
-  )
 
 const kibibytes = (value: number): string => `${(value / 1024).toFixed(2)} KiB`
 const medium = await tree(1000, 50)
-for (const [kind, options] of [
-  ["declared", { schema }],
-  ["merged", {}]
-] as const) {
-  const held = await bytesForEachFile(medium, 50_000, options)
+for (const kind of ["declared", "merged"] as const) {
+  const held = await bytesForEachFile(medium, 50_000, kind)
   bound(`Live table of 50,000 files, ${kind} schema, memory for each`, held, 2048, kibibytes)
 }
 
@@ -213,5 +197,5 @@ const growing = await cached("growing-10000", (root) => {
 })
 report({
   work: "Live table of 10,000 files that can grow, memory for each",
-  millrace: kibibytes(await bytesForEachFile(growing, 10_000, {}))
+  millrace: kibibytes(await bytesForEachFile(growing, 10_000, "merged"))
 })
