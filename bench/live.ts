@@ -4,12 +4,11 @@ import { tableFromArrays, tableToIPC } from "apache-arrow"
 import { Array as Arr, Effect, Mailbox, Schema, type Scope, Stream } from "effect"
 import { Consumer, Dataset, LocalChannels, SeekableChannelsProvider } from "millrace"
 import assert from "node:assert/strict"
-import { execFileSync } from "node:child_process"
 import * as fs from "node:fs"
 import { join } from "node:path"
 import { fileURLToPath } from "node:url"
 import { cached, oneRowFile, trades, tree } from "./support/data.js"
-import { interleave, median, quantile, seededRandom } from "./support/measure.js"
+import { interleave, median, numbersFrom, quantile, seededRandom } from "./support/measure.js"
 import { bound, milliseconds, report } from "./support/report.js"
 
 const directories = 2000
@@ -180,8 +179,8 @@ const bytesForEachFile = async (
   kind: "declared" | "merged"
 ): Promise<number> => {
   const script = fileURLToPath(new URL("support/liveOnce.js", import.meta.url))
-  const args = ["--expose-gc", script, root, await trades(1, 1), kind, String(files)]
-  return Number(execFileSync(process.execPath, args, { encoding: "utf8" })) / files
+  const [held = NaN] = numbersFrom("--expose-gc", script, root, await trades(1, 1), kind, String(files))
+  return held / files
 }
 
 const kibibytes = (value: number): string => `${(value / 1024).toFixed(2)} KiB`

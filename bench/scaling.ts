@@ -1,15 +1,9 @@
 /** How time and memory grow with the rows and the files, and what an import costs. Each run is a new process. */
 import assert from "node:assert/strict"
-import { execFileSync } from "node:child_process"
 import { fileURLToPath } from "node:url"
 import { sumOfIds, trades } from "./support/data.js"
-import { interleave, mapValues, median } from "./support/measure.js"
+import { interleave, mapValues, median, numbersFrom } from "./support/measure.js"
 import { growth, milliseconds, report } from "./support/report.js"
-
-const numbersFrom = (...args: Array<string>): Array<number> =>
-  execFileSync(process.execPath, args, { encoding: "utf8", env: { ...process.env, FORCE_COLOR: "0" } })
-    .split(" ")
-    .map(Number)
 
 const scan = (rows: number, files: number) => async (): Promise<{ time: number; memory: number }> => {
   const script = fileURLToPath(new URL("support/scanOnce.js", import.meta.url))

@@ -2,15 +2,13 @@
 import { parse } from "csv-parse"
 import { Schema } from "effect"
 import assert from "node:assert/strict"
-import { execFile } from "node:child_process"
 import { once } from "node:events"
 import * as fs from "node:fs"
 import { join } from "node:path"
 import { createInterface } from "node:readline"
 import { fileURLToPath } from "node:url"
-import { promisify } from "node:util"
 import { cached, connect, sumOfIds } from "./support/data.js"
-import { race } from "./support/measure.js"
+import { numbersFrom, race } from "./support/measure.js"
 import { bound, compare, growth, milliseconds } from "./support/report.js"
 import { DatedTrade, type Format, onlyFileOf, readTrades, Trade } from "./support/text.js"
 
@@ -114,8 +112,7 @@ const compareRows = async <A extends { readonly id: number }, I>(
 const measure = async (rows: number, format: Format, suffix = "") => {
   const script = fileURLToPath(new URL("support/textOnce.js", import.meta.url))
   const root = await textTrades(rows, format + suffix)
-  const { stdout } = await promisify(execFile)(process.execPath, [script, root, format])
-  const [sum, took = NaN, memory = NaN, stall = NaN] = stdout.split(" ").map(Number)
+  const [sum, took = NaN, memory = NaN, stall = NaN] = numbersFrom(script, root, format)
   assert.equal(sum, sumOfIds(rows))
   return { took, memory, stall }
 }

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict"
+import { execFileSync } from "node:child_process"
 import { monitorEventLoopDelay } from "node:perf_hooks"
 import { setTimeout } from "node:timers/promises"
 
@@ -76,3 +77,9 @@ export const seededRandom = (): (() => number) => {
   let state = 1
   return () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32
 }
+
+/** The numbers that Node prints when it is run with these arguments. */
+export const numbersFrom = (...args: Array<string>): Array<number> =>
+  execFileSync(process.execPath, args, { encoding: "utf8", env: { ...process.env, FORCE_COLOR: "0" } })
+    .split(" ")
+    .map(Number)
