@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { yieldToEventLoop } from "./eventLoop.js"
+import { makePacer } from "./eventLoop.js"
 
 const tasksPerTurn = 256
 
@@ -16,12 +16,12 @@ export const forEachPooled = <A, B, E, R>(
     const results = new Array<B>(items.length)
     const queue = items.entries()
     const count = Math.min(atOnce, items.length)
-    const share = Math.ceil(tasksPerTurn / count)
     const drain = Effect.gen(function* () {
-      let done = 0
+      // Each fiber has its own, since the others would run on while one waited for the turn.
+      const pace = makePacer(tasksPerTurn / count)
       for (const [index, item] of queue) {
         results[index] = yield* task(item)
-        if (++done % share === 0) yield* yieldToEventLoop
+        yield* pace(1)
       }
     })
     // After a failure, a bounded concurrency can return while one of its fibers is still at work.
