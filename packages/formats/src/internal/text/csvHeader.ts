@@ -35,6 +35,12 @@ const isDetail = ({ cells: [label = "", value = "", ...rest] }: SampleRow): bool
 
 const isComment = ({ text }: SampleRow): boolean => text.startsWith("#")
 
+/** The line just above a row, unless it is blank, a comment or a detail. */
+const lineAbove = (rows: Rows, row: SampleRow): SampleRow | undefined => {
+  const above = row.followsBlank ? undefined : rows[rows.indexOf(row) - 1]
+  return above && !isComment(above) && !isDetail(above) ? above : undefined
+}
+
 /** As `#id,name`, which is more likely a header than a comment. */
 const isTerse = ({ text, cells }: SampleRow): boolean =>
   cells.length > 1 && cells.every(isName) && !/\s/.test(text)
@@ -78,8 +84,8 @@ const standsOut = (rows: Rows, row: SampleRow): boolean => {
 
 /** The line just above `row`, if that may be a header which lacks a name, and nothing shows `row` to be the header. */
 const shortHeader = (rows: Rows, row: SampleRow): SampleRow | undefined => {
-  const above = row.followsBlank ? undefined : rows[rows.indexOf(row) - 1]
-  if (!above || isComment(above) || isDetail(above)) return undefined
+  const above = lineAbove(rows, row)
+  if (!above) return undefined
   const names = above.cells.filter((cell) => cell !== "")
   if (!names.every(isName)) return undefined
   // Where each comma has a space after it, the rows may be the sentences of one column.
@@ -88,6 +94,10 @@ const shortHeader = (rows: Rows, row: SampleRow): SampleRow | undefined => {
     (above.width === 1 ? row.isPadded : above.width === row.width && names.some(isUsualName))
   return isWideEnough && !standsOut(rows, row) ? above : undefined
 }
+
+/** In a file of one column, a title is as wide as the header. */
+const isTitleOfOneColumn = (row: SampleRow, next: SampleRow): boolean =>
+  next.followsBlank && row.width === 1 && next.width === 1 && isUsualName(next.text) && !isUsualName(row.text)
 
 /** For a table whose columns are not known. */
 export const guessHeader = (rows: Rows): SampleRow | undefined => {
@@ -106,15 +116,7 @@ export const guessHeader = (rows: Rows): SampleRow | undefined => {
   const header = firstFullRow(rows.slice(start))
   if (!header) return undefined
   const [next] = below(rows, header)
-  // In a file of one column, a title is as wide as the header.
-  if (
-    next?.followsBlank &&
-    header.width === 1 &&
-    next.width === 1 &&
-    isUsualName(next.text) &&
-    !isUsualName(header.text)
-  )
-    return next
+  if (next && isTitleOfOneColumn(header, next)) return next
   const short = shortHeader(rows, header)
   if (short?.width === header.width && (standsOut(rows, short) || header.cells.some(isValue))) return short
   const second = secondHeader(rows, header)
@@ -168,8 +170,7 @@ export const doubtOfNamed = (
 ): string | undefined => {
   const count = makeNameCounter(columns)(header)
   if (count === columns.length || 2 * count > header.cells.length) return undefined
-  const above = header.followsBlank ? undefined : rows[rows.indexOf(header) - 1]
-  const followsRow = above?.cells.length === header.cells.length && !isComment(above) && !isDetail(above)
+  const followsRow = lineAbove(rows, header)?.cells.length === header.cells.length
   const typed = typedColumns(rows, header)
   return followsRow || (typed.length > 0 && typed.every(({ fits }) => fits)) ? mayBeRow(header) : undefined
 }

@@ -69,18 +69,23 @@ const respell = (texts: ReadonlyArray<string>, { dialect, setup }: TextFile): Re
   return texts
 }
 
-/** Undefined if the texts do not tell. */
-const areLists = (texts: ReadonlyArray<string>, { dialect, setup }: TextFile): boolean | undefined => {
-  if (setup.options.decimal !== undefined || !texts.every(isList)) return false
-  if (!texts.some((text) => text.includes(","))) return undefined
+const areLists = (texts: ReadonlyArray<string>, { dialect }: TextFile): boolean => {
   const isAgainstFile = dialect.decimal === "." && !conventionsOf(numbers, texts).includes(".")
   return isAgainstFile || mayBeLists(texts, dialect.decimal === ",")
 }
 
-const doubtfulText = (texts: ReadonlyArray<string>, { dialect, setup }: TextFile): Sample["doubtful"] =>
-  setup.options.decimal === undefined && dialect.delimiter === "," && texts.every(isList)
-    ? texts.find((text) => text.includes(","))
-    : false
+/** Notes what some CSV cells say of the commas in their column. Whole numbers say nothing. */
+const observeCommas = (sample: Sample, texts: ReadonlyArray<string>, file: TextFile): void => {
+  if (file.setup.options.decimal !== undefined || !texts.every(isList)) {
+    sample.hasLists = sample.doubtful = false
+    return
+  }
+  if (file.dialect.delimiter !== ",") sample.doubtful = false
+  const withComma = texts.find((text) => text.includes(","))
+  if (withComma === undefined) return
+  if (sample.hasLists !== false) sample.hasLists = areLists(texts, file)
+  if (sample.doubtful !== false) sample.doubtful = withComma
+}
 
 const warnOfLists = ({ name, type }: Field<DataType>, { doubtful }: Sample): Effect.Effect<void> =>
   doubtful && !DataType.isUtf8(type)
@@ -104,8 +109,7 @@ const observe = (sample: Sample, bytes: Buffer, cells: Cells, file: TextFile, de
     const texts = [...new Set(textsOf(bytes, cells))]
     const isSpelt = [...kinds].some(isCsv)
     for (const text of isSpelt ? respell(texts, file) : texts) sample.add(text)
-    if (isSpelt && sample.hasLists !== false) sample.hasLists = areLists(texts, file) ?? sample.hasLists
-    if (isSpelt && sample.doubtful !== false) sample.doubtful = doubtfulText(texts, file) ?? sample.doubtful
+    if (isSpelt) observeCommas(sample, texts, file)
     // An empty string is a value, and no date.
     if (cells.kinds.some((kind, index) => isString(kind) && cells.starts[index] === cells.ends[index]))
       sample.add("")
