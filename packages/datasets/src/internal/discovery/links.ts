@@ -29,18 +29,15 @@ export const giveWay = (link: Directory, real: Directory | undefined): Directory
   return filter && { ...link, filter, isAlias: true }
 }
 
-export interface LinkLookups {
-  readonly classifier: FileClassifier
-  readonly lister: Lister
-  /** What the table makes of a directory, by its real path. */
-  readonly reach: (uri: string | undefined) => TableEffect<Directory | undefined>
-}
+/** What the table makes of a directory that a link in `from` leads to, by its real path. */
+type Reach = (from: Directory, uri: string | undefined) => TableEffect<Directory | undefined>
 
 /** Leaves out the links to files that the table has by their own names. One in another partition is a file of its own. */
 export const withoutAliases = (
   directory: Directory,
   files: ReadonlyArray<FileEntry>,
-  { classifier, lister, reach }: LinkLookups
+  { classifier, lister }: { readonly classifier: FileClassifier; readonly lister: Lister },
+  reach: Reach
 ): TableEffect<ReadonlyArray<FileEntry>> => {
   if (!files.some(({ target }) => target !== undefined)) return Effect.succeed(files)
   const reached = new Map<string | undefined, Directory | undefined>()
@@ -54,7 +51,7 @@ export const withoutAliases = (
     const [parent, name] = [parentOf(uri), nameOf(uri)]
     // Beside this link, its target counts as staged.
     if (stagedTargetOf(name) === link.name) return false
-    if (!reached.has(parent)) reached.set(parent, yield* reach(parent))
+    if (!reached.has(parent)) reached.set(parent, yield* reach(directory, parent))
     const real = reached.get(parent)
     if (real && (yield* isData(real, { ...link, uri, name })))
       return directory.texts.size === 0 || areAlike(directory, real)

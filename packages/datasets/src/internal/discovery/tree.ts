@@ -236,10 +236,7 @@ export const makeTree = (setup: TreeSetup): Tree => {
       directory.listedEntries = entries.length
       if (data.verdicts.size + directory.verdicts.size > 0) directory.verdicts = data.verdicts
     }
-    const files = yield* withoutAliases(directory, data.files, {
-      ...setup,
-      reach: (uri) => reach(directory, uri)
-    })
+    const files = yield* withoutAliases(directory, data.files, setup, reach)
     tracker.update(directory, files, changes, names)
     yield* limit.check(changes.added.length)
 

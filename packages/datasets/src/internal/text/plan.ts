@@ -153,11 +153,10 @@ export const planLog = (
     const listedSizes = sizesOf(listed)
     const { copies, found, unreadable, waiting } = matches
     const readable = files.filter((file) => !copies.has(file) && !unreadable.has(file))
+    const named = after || skipsAll ? [] : [...new Set([...listed, ...files])]
     // By identity, since the name that is asked for may be a link to a dated file, as rotatelogs makes.
     const askedFor = new Set(
-      (after ? [] : [...listed, ...files])
-        .filter(({ name }) => logFiles.isAskedFor(log.directory, name))
-        .map(identityOf)
+      named.filter(({ name }) => logFiles.isAskedFor(log.directory, name)).map(identityOf)
     )
     const [positions, unread]: [Array<FilePosition>, Array<Unread>] = [[], []]
     for (const [index, file] of readable.entries()) {
